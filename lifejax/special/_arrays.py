@@ -1,0 +1,53 @@
+"""Small array tools shared by the special functions."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import Any
+
+import jax
+import jax.numpy as jnp
+from jax import Array, lax
+from jax.custom_batching import custom_vmap
+from jax.typing import ArrayLike
+
+
+def as_floats(*arguments: ArrayLike) -> list[Array]:
+    """Floating-point arrays of one rank. They are not broadcast, so work on a small one stays small."""
+    if any(jnp.iscomplexobj(argument) for argument in arguments):
+        raise TypeError("lifejax.special takes real arguments, not complex ones")
+    arrays = [jnp.asarray(argument, float) for argument in arguments]
+    rank = len(jnp.broadcast_shapes(*(array.shape for array in arrays)))
+    return [lax.expand_dims(array, range(rank - array.ndim)) if array.ndim else array for array in arrays]
+
+
+def polynomial(coefficients: Sequence[float], x: Array) -> Array:
+    """Horner's rule, unrolled. The constant term comes first."""
+    total: Any = coefficients[-1]
+    for coefficient in reversed(coefficients[:-1]):
+        total = lax.add(lax.mul(total, x), coefficient)
+    return total
+
+
+def choose(condition: Array, if_true: Any, if_false: Any) -> Any:
+    """``jnp.where`` on every leaf of two like trees."""
+    return jax.tree.map(lambda a, b: jnp.where(condition, a, b), if_true, if_false)
+
+
+@custom_vmap
+def largest(counts: Array) -> Array:
+    """The maximum of non-negative integers, taken over the axes of any enclosing ``vmap`` too.
+
+    A loop or branch steered by it therefore stays one loop or branch for the whole batch.
+    """
+    return jnp.max(counts, initial=0)
+
+
+@largest.def_vmap
+def _largest_in_batch(size: int, batched: Sequence[bool], counts: Array) -> tuple[Array, bool]:
+    return largest(counts), False
+
+
+def anywhere(condition: Array) -> Array:
+    """Whether the condition holds for any element, in the sense of `largest`."""
+    return largest(condition.astype(jnp.int32)) > 0
