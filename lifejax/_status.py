@@ -19,6 +19,9 @@ class Status(enum.IntEnum):
     INVALID_DATA = 5
     """This row of a batch cannot be fitted."""
 
+    def __str__(self) -> str:
+        return self.name
+
     @property
     def is_estimate(self) -> bool:
         return self <= Status.BOUNDARY

@@ -1,0 +1,58 @@
+"""Turning what users pass into arrays, with errors that name the cause."""
+
+import numbers
+from typing import Any
+
+import jax
+import jax.numpy as jnp
+import numpy as np
+
+
+def is_traced(tree: Any) -> bool:
+    """Whether any value in a pytree is being traced by ``jit``, ``vmap`` or ``grad``."""
+    return any(isinstance(leaf, jax.core.Tracer) for leaf in jax.tree.leaves(tree))
+
+
+def namespace(*trees: Any) -> Any:
+    """``jax.numpy`` for traced values, and NumPy, which compiles nothing, for concrete ones."""
+    return jnp if is_traced(trees) else np
+
+
+def as_floats(value: Any, what: str, missing: float = np.nan) -> Any:
+    """A float array: NumPy unless the value is traced. ``None`` becomes ``missing``; text is refused."""
+    if isinstance(value, jax.core.Tracer):
+        return jnp.asarray(value, float)
+    if isinstance(value, np.ma.MaskedArray):
+        value = value.astype(float).filled(np.nan)
+    try:
+        array = np.asarray(value)
+    except jax.errors.TracerArrayConversionError:
+        return jnp.asarray(value, float)
+    except ValueError:
+        raise ValueError(f"{what} must be a rectangular array of numbers") from None
+    if array.dtype.kind in "biuf":
+        return array.astype(np.float64, copy=False)
+    if array.dtype.kind in "mM":
+        raise ValueError(f"{what} must be numeric, not dates or durations: convert them to a number of units")
+    items = np.asarray(value, dtype=object)
+    numeric = np.empty(items.shape)
+    for index, item in np.ndenumerate(items):
+        if item is None:
+            numeric[index] = missing
+        elif type(item).__name__ == "NAType":
+            numeric[index] = np.nan
+        elif isinstance(item, numbers.Number | np.bool_) and not isinstance(item, complex):
+            numeric[index] = item
+        else:
+            where = f" at index {index[0] if len(index) == 1 else index}" if index else ""
+            raise ValueError(f"{what} must be numeric, but has {item!r:.40}{where}")
+    return numeric
+
+
+def as_key(key: Any) -> jax.Array:
+    """A JAX key from a key or an integer seed."""
+    if isinstance(key, jax.Array) and (key.ndim == 1 or jnp.issubdtype(key.dtype, jax.dtypes.prng_key)):
+        return key
+    if isinstance(key, int | np.integer) or (isinstance(key, jax.Array) and key.dtype.kind in "iu"):
+        return jax.random.key(key)
+    raise TypeError(f"the key must be a JAX key or an integer seed, not {key!r}")

@@ -1,0 +1,6 @@
+"""What differs between versions of JAX's CPU compiler."""
+
+import jax
+
+FUSES_REDUCTIONS = jax.__version_info__[:2] == (0, 10)
+"""Whether several sums in one ``lax.reduce`` become one vectorised loop. Later versions vectorise single sums."""

@@ -1,0 +1,100 @@
+"""exp and log in plain arithmetic, good to about one unit in the last place.
+
+JAX 0.10 calls the C library for a logarithm, and does not vectorise a sum that has an exponential in it.
+Kernels for that version are lowered with these instead, which makes them three times faster.
+"""
+
+import math
+from collections.abc import Callable
+from typing import Any
+
+import jax.numpy as jnp
+from jax import Array, lax
+
+_LOG2_HIGH, _LOG2_LOW = 0.693147180369123816490, 1.90821492927058770002e-10
+_ONE_BITS, _ROOT_HALF_BITS, _FRACTION = 0x3FF0000000000000, 0x3FE6A09E667F3BCD, 0x000FFFFFFFFFFFFF
+# Adding this to a whole number leaves it, biased as an exponent, in the low bits.
+_BIAS = 2.0**52 + 1023
+
+
+def _bits(x: Array) -> Array:
+    return lax.bitcast_convert_type(x, jnp.int64)
+
+
+def _float(bits: Array) -> Array:
+    return lax.bitcast_convert_type(bits, jnp.float64)
+
+
+def _polynomial(x: Array, coefficients: list[float]) -> Any:
+    """Even and odd powers are summed apart, which halves the chain of dependent operations."""
+    square = x * x
+    halves: list[Any] = []
+    for part in (coefficients[::2], coefficients[1::2]):
+        total: Any = part[-1]
+        for coefficient in reversed(part[:-1]):
+            total = total * square + coefficient
+        halves.append(total)
+    return halves[0] + x * halves[1]
+
+
+def _reduced_exp(x: Array) -> tuple[Array, Array, Array]:
+    """``exp(r) - 1`` and two factors of ``2^k``, where ``x = k log 2 + r``."""
+    x = lax.select(x < -709.0, lax.full_like(x, -709.0), lax.select(x > 710.0, lax.full_like(x, 710.0), x))
+    k = lax.floor(x * (1 / math.log(2)) + 0.5)
+    r = (x - k * _LOG2_HIGH) - k * _LOG2_LOW
+    excess = r + r * r * _polynomial(r, [1 / math.factorial(i) for i in range(2, 14)])
+    top = k > 1023
+    power = _float(lax.shift_left(_bits(lax.select(top, k - 1, k) + _BIAS), lax.full(x.shape, 52, jnp.int64)))
+    return excess, power, lax.select(top, lax.full_like(x, 2.0), lax.full_like(x, 1.0))
+
+
+def exp(x: Array) -> Array:
+    excess, power, rest = _reduced_exp(x)
+    return (1 + excess) * rest * power
+
+
+def expm1(x: Array) -> Array:
+    excess, power, rest = _reduced_exp(x)
+    return (excess * power + (power - 1)) * rest
+
+
+def _log_of_sum(x: Array, lost: Any) -> Array:
+    """``log(x) + lost``, where ``lost`` is far smaller than 1."""
+    shifted = _bits(x) + (_ONE_BITS - _ROOT_HALF_BITS)
+    k = (
+        _float(lax.shift_right_logical(shifted, lax.full(x.shape, 52, jnp.int64)) | 0x4330000000000000)
+        - _BIAS
+    )
+    f = _float((shifted & _FRACTION) + _ROOT_HALF_BITS) - 1
+    s = f / (2 + f)
+    z = s * s
+    rest = s * (z * _polynomial(z, [2 / odd for odd in range(3, 23, 2)]) - f)
+    value = k * _LOG2_HIGH + (f + (rest + (k * _LOG2_LOW + lost)))
+    other = lax.select(x == 0, lax.full_like(x, -math.inf), lax.select(x > 0, x, lax.full_like(x, math.nan)))
+    return lax.select((x > 0) & (x < math.inf), value, other)
+
+
+def log(x: Array) -> Array:
+    return _log_of_sum(x, 0.0)
+
+
+def log1p(x: Array) -> Array:
+    rounded = 1 + x
+    # The absolute value stops the compiler from simplifying (1 + x) - 1 to x.
+    return _log_of_sum(rounded, (x - (lax.abs(rounded) - 1)) / rounded)
+
+
+def lowering_rules() -> tuple[tuple[Any, Callable[..., Any]], ...]:
+    """Rules that put these functions in place of JAX's on arrays of doubles."""
+    from jax._src.interpreters import mlir
+
+    def rule(primitive: Any, function: Callable[[Array], Array]) -> tuple[Any, Callable[..., Any]]:
+        def lower(context: Any, x: Any, **params: Any) -> Any:
+            (aval,) = context.avals_in
+            if aval.dtype != jnp.float64 or aval.size < 8:
+                return mlir._lowerings[primitive].rule(context, x, **params)
+            return mlir.lower_fun(function, multiple_results=False)(context, x)
+
+        return primitive, lower
+
+    return rule(lax.exp_p, exp), rule(lax.expm1_p, expm1), rule(lax.log_p, log), rule(lax.log1p_p, log1p)

@@ -1,0 +1,1 @@
+"""Observations, and the checks on them."""

@@ -1,0 +1,229 @@
+"""Observations that may be censored, weighted or left-truncated."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+import jax
+import numpy as np
+
+from .._arrays import as_floats, is_traced, namespace
+from .faults import raise_first, value_faults
+
+KINDS = ("exact", "right", "left", "interval")
+
+
+def _static(default: Any) -> Any:
+    return field(default=default, metadata={"static": True})
+
+
+@jax.tree_util.register_dataclass
+@dataclass(frozen=True, eq=False, repr=False)
+class Sample:
+    """One sample, or a batch of them along leading axes. Build it with the class methods.
+
+    Each row says that ``weights`` units failed between ``lower`` and ``upper``, and were seen only because
+    they outlived ``entry``. A field that is None costs nothing: no ``upper`` means exact times. Only the
+    first ``size`` rows count, which lets samples of unequal length share an array. A row of weight 0 is
+    ignored. A single sample is checked when it is built; a bad sample in a batch gets ``INVALID_DATA``.
+    """
+
+    lower: Any
+    upper: Any = None
+    weights: Any = None
+    entry: Any = None
+    size: Any = None
+    kinds: tuple[str, ...] = _static(("exact",))
+    """The kinds of row that may occur. Code is compiled for these alone."""
+    scheme: str = _static("complete")
+    """The design: complete, right, intervals, type2 or progressive."""
+
+    @classmethod
+    def exact(cls, time: Any, weights: Any = None, entry: Any = None) -> Sample:
+        """Failure times, optionally with counts and entry times."""
+        return _build(_times(time, "data"), None, weights, entry, ("exact",), "complete")
+
+    @classmethod
+    def right_censored(cls, time: Any, event: Any, weights: Any = None, entry: Any = None) -> Sample:
+        """Times that are failures where ``event`` is 1 or true, and survivals where it is 0 or false."""
+        time = _times(time, "time")
+        event = _alongside(event, "event", time)
+        xp = namespace(time, event)
+        unclear = (event != 0) & (event != 1)
+        if xp is np and time.ndim == event.ndim == 1:
+            raise_first([(unclear, "event must be 1 (failed) or 0 (censored)")], event)
+            raise_first(value_faults(time, None, None, None), time)
+        time = xp.where(unclear | xp.isinf(time), np.nan, time)
+        return _build(time, xp.where(event == 1, time, np.inf), weights, entry, ("exact", "right"), "right")
+
+    @classmethod
+    def intervals(cls, lower: Any, upper: Any, weights: Any = None, entry: Any = None) -> Sample:
+        """Failures between two bounds.
+
+        Equal bounds are an exact time, ``upper`` inf or None is right censoring, and ``lower`` -inf or None
+        is left censoring. A left-censored unit with an entry time failed after it.
+        """
+        lower = _times(lower, "lower", -np.inf)
+        return _build(lower, _alongside(upper, "upper", lower, np.inf), weights, entry, KINDS, "intervals")
+
+    @classmethod
+    def type2(cls, observed: Any, r1: Any = 0, r2: Any = 0) -> Sample:
+        """The middle of an ordered sample whose ``r1`` smallest and ``r2`` largest values were not seen.
+
+        The rows are a left-censored one of weight ``r1``, the observed values in order, and a
+        right-censored one of weight ``r2``.
+        """
+        seen = cls.exact(_times(observed, "observed")).lower
+        xp = namespace(seen, r1, r2)
+        seen = xp.sort(seen, axis=-1)
+        hidden = [_counts(r, name)[..., np.newaxis] for r, name in ((r1, "r1"), (r2, "r2"))]
+        batch = np.broadcast_shapes(seen.shape[:-1], *(r.shape[:-1] for r in hidden))
+
+        def row(*parts: Any) -> Any:
+            return xp.concatenate([xp.broadcast_to(p, batch + p.shape[-1:]) for p in parts], axis=-1)
+
+        endless = np.full(1, np.inf)
+        lower, upper = row(-endless, seen, seen[..., -1:]), row(seen[..., :1], seen, endless)
+        weights = row(hidden[0], np.ones(seen.shape[-1]), hidden[1])
+        kinds = ("exact", "right") if isinstance(r1, int) and r1 == 0 else ("exact", "right", "left")
+        return _build(lower, upper, weights, None, kinds, "type2")
+
+    @classmethod
+    def progressive(cls, observed: Any, removed: Any) -> Sample:
+        """Failure times in increasing order, with ``removed[i]`` survivors withdrawn at the i-th.
+
+        The rows are the failures, then a right-censored row for each with the number withdrawn.
+        """
+        seen = cls.exact(_times(observed, "observed")).lower
+        counts = _alongside(_counts(removed, "removed"), "removed", seen)
+        xp = namespace(seen, counts)
+        seen, counts = xp.broadcast_arrays(seen, counts)
+        falling = xp.diff(seen, axis=-1, prepend=seen[..., :1]) < 0
+        if xp is np and seen.ndim == 1:
+            raise_first([(falling, "observed must be in increasing order, to match removed")], seen)
+        seen = xp.where(falling, np.nan, seen)
+        parts = ((seen, seen), (seen, xp.full_like(seen, np.inf)), (xp.ones_like(seen), counts))
+        lower, upper, weights = (xp.concatenate(pair, axis=-1) for pair in parts)
+        return _build(lower, upper, weights, None, ("exact", "right"), "progressive")
+
+    @property
+    def batch_shape(self) -> tuple[int, ...]:
+        return tuple(self.lower.shape[:-1])
+
+    @property
+    def counts(self) -> Any:
+        """The weight of every row, 0 for padding."""
+        xp = namespace(self)
+        weights = xp.ones(self.lower.shape) if self.weights is None else self.weights
+        if self.size is None:
+            return weights
+        return xp.where(xp.arange(self.lower.shape[-1]) < self.size[..., np.newaxis], weights, 0.0)
+
+    @property
+    def n(self) -> Any:
+        """The number of units, failed or not."""
+        if self.weights is None and self.size is not None:
+            return self.size * 1.0
+        return self.counts.sum(axis=-1)
+
+    @property
+    def failures(self) -> Any:
+        """The number of units known to have failed: all but the right-censored."""
+        return self.n if self.upper is None else (self.counts * ~self._rows("right")).sum(axis=-1)
+
+    @property
+    def bounds(self) -> tuple[Any, Any]:
+        """``lower`` and ``upper``, both as arrays."""
+        return self.lower, self.lower if self.upper is None else self.upper
+
+    def __getitem__(self, index: Any) -> Sample:
+        """The samples of a batch at an index of its leading axes."""
+        if not self.batch_shape:
+            raise TypeError("only a batch of samples can be indexed")
+        chosen = np.arange(int(np.prod(self.batch_shape))).reshape(self.batch_shape)[index]
+        return jax.tree.map(lambda a: a.reshape(-1, *a.shape[len(self.batch_shape) :])[chosen], self)
+
+    def __repr__(self) -> str:
+        if self.batch_shape or is_traced(self):
+            return f"Sample({self.scheme}, shape {self.lower.shape})"
+        totals = {kind: self._weights_of(kind).sum() for kind in self.kinds}
+        names = {kind: kind if kind == "exact" else f"{kind}-censored" for kind in totals}
+        parts = [f"{total:g} {names[kind]}" for kind, total in totals.items() if total]
+        return f"Sample({', '.join(parts + ['late entry'] * (self.entry is not None))})"
+
+    def _rows(self, kind: str) -> Any:
+        """Which rows are of a kind, whatever their weight."""
+        lower, upper = self.bounds
+        right = upper == np.inf
+        if kind == "right":
+            return right
+        if kind == "exact":
+            return lower == upper
+        left = (lower == -np.inf) & ~right
+        return left if kind == "left" else (lower < upper) & ~left & ~right
+
+    def _weights_of(self, kind: str) -> Any:
+        return (
+            self.counts if self.upper is None else namespace(self).where(self._rows(kind), self.counts, 0.0)
+        )
+
+    def _with_times(self, function: Callable[[Any], Any]) -> Sample:
+        lower, upper, entry = (a if a is None else function(a) for a in (self.lower, self.upper, self.entry))
+        return replace(self, lower=lower, upper=upper, entry=entry)
+
+
+def _times(value: Any, what: str, missing: float = np.nan) -> Any:
+    if hasattr(value, "columns"):
+        if len(value.columns) != 1:
+            raise ValueError(
+                f"{what} is a table with {len(value.columns)} columns: choose one, "
+                "or pass table.to_numpy().T to fit each column"
+            )
+        value = value[value.columns[0]]
+    array = as_floats(value, what, missing)
+    if array.ndim == 0:
+        raise ValueError(f"{what} must be a sequence of observations, not a single value")
+    if array.size == 0:
+        raise ValueError(f"{what} is empty")
+    return array
+
+
+def _alongside(value: Any, what: str, times: Any, missing: float = np.nan) -> Any:
+    array = as_floats(value, what, missing)
+    try:
+        np.broadcast_shapes(array.shape, times.shape)
+        matches = array.ndim == 0 or array.shape[-1] == times.shape[-1]
+    except ValueError:
+        matches = False
+    if not matches:
+        raise ValueError(f"{what} has shape {array.shape}, which does not match the times' {times.shape}")
+    return array
+
+
+def _counts(value: Any, what: str) -> Any:
+    array = as_floats(value, what)
+    if not is_traced(array) and not np.all(np.isfinite(array) & (array >= 0) & (array == np.round(array))):
+        raise ValueError(f"{what} must be a whole number of units, 0 or more, but is {value}")
+    return array
+
+
+def _build(lower: Any, upper: Any, weights: Any, entry: Any, kinds: Sequence[str], scheme: str) -> Sample:
+    weights = None if weights is None else _alongside(weights, "weights", lower)
+    entry = None if entry is None else _alongside(entry, "entry", lower, -np.inf)
+    columns = (lower, upper, weights, entry)
+    xp = namespace(columns)
+    shape = np.broadcast_shapes(*(column.shape for column in columns if column is not None))
+    lower, upper, weights, entry = (c if c is None else xp.broadcast_to(c, shape) for c in columns)
+    sample = Sample(lower, upper, weights, entry, None, tuple(kinds), scheme)
+    if xp is not np:
+        return sample
+    if len(shape) == 1:
+        raise_first(value_faults(lower, upper, weights, entry), np.where(lower == -np.inf, upper, lower))
+        if not sample.n > 0:
+            raise ValueError("the sample is empty: every weight is 0")
+    if upper is None:
+        return sample
+    present = tuple(kind for kind in kinds if kind == "exact" or np.any(sample._weights_of(kind) > 0))
+    return replace(sample, kinds=present)

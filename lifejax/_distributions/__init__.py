@@ -1,0 +1,1 @@
+"""What a distribution is, and what every family gets from the base."""

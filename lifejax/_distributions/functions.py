@@ -1,0 +1,144 @@
+"""The density, tails, hazards, quantiles and draws of a distribution."""
+
+from __future__ import annotations
+
+import functools
+import math
+import operator
+from collections.abc import Callable, Sequence
+from typing import Any
+
+import jax
+import jax.numpy as jnp
+import numpy as np
+from jax import Array, lax
+
+from .._arrays import as_floats, as_key
+from .core import Core
+
+
+def pointwise(method: Callable[[Any, Array], Array]) -> Callable[[Any, Any], Array]:
+    """Compile a method of one array argument, which may then be a list or a pandas object too."""
+
+    @jax.jit
+    def compiled(self: Any, x: Array) -> Array:
+        value = jnp.where(jnp.isnan(x), jnp.nan, method(self, x))
+        return jnp.broadcast_to(value, np.broadcast_shapes(x.shape, self.batch_shape))
+
+    argument = method.__code__.co_varnames[1]
+
+    @functools.wraps(method)
+    def public(self: Any, *args: Any, **kwargs: Any) -> Array:
+        given = [*args, *kwargs.values()]
+        if len(given) != 1 or kwargs.keys() - {argument}:
+            raise TypeError(f"{method.__name__} takes one argument, {argument}")
+        return compiled(self, as_floats(given[0], argument))
+
+    return public
+
+
+class Functions(Core):
+    """The functions of x or of a probability. Arguments broadcast against the parameters."""
+
+    def support(self) -> tuple[Array, Array]:
+        """The lower and upper ends of the support."""
+        low, high = (jnp.broadcast_to(jnp.asarray(end, float), self.batch_shape) for end in self._support())
+        return low, high
+
+    @pointwise
+    def logpdf(self, x: Array) -> Array:
+        """The logarithm of the density. At an end of the support, its limit from inside."""
+        return self._with_limits(self._logpdf, x, self._logpdf_anywhere(x), self._closed)
+
+    @pointwise
+    def pdf(self, x: Array) -> Array:
+        """The density."""
+        return jnp.exp(self.logpdf(x))
+
+    @pointwise
+    def logcdf(self, x: Array) -> Array:
+        """The logarithm of ``P(X <= x)``."""
+        return self._logcdf_anywhere(x)
+
+    @pointwise
+    def cdf(self, x: Array) -> Array:
+        """``P(X <= x)``."""
+        return jnp.exp(self._logcdf_anywhere(x))
+
+    @pointwise
+    def logsf(self, x: Array) -> Array:
+        """The logarithm of ``P(X > x)``."""
+        return self._logsf_anywhere(x)
+
+    @pointwise
+    def sf(self, x: Array) -> Array:
+        """The survival function ``P(X > x)``."""
+        return jnp.exp(self._logsf_anywhere(x))
+
+    @pointwise
+    def hazard(self, x: Array) -> Array:
+        """The failure rate ``f / S``: 0 below the support, and inf where nothing survives."""
+        inside = self._on_support(self._log_hazard, x, -math.inf, math.inf)
+        at_start = self._with_limits(self._logpdf, x, inside, (False, True))
+        return jnp.exp(at_start)
+
+    @pointwise
+    def cumulative_hazard(self, x: Array) -> Array:
+        """``-log S``."""
+        return 0.0 - self._logsf_anywhere(x)
+
+    @pointwise
+    def reversed_hazard(self, x: Array) -> Array:
+        """``f / F``: 0 outside the support, and inf at its lower end."""
+        logcdf = self._logcdf_anywhere(x)
+        started = logcdf > -math.inf
+        ratio = jnp.exp(self.logpdf(x) - jnp.where(started, logcdf, 0.0))
+        return jnp.where(started, ratio, jnp.where(x < self._support()[0], 0.0, math.inf))
+
+    @pointwise
+    def ppf(self, u: Array) -> Array:
+        """The x with ``P(X <= x) = u``; NaN for u outside [0, 1]."""
+        safe = jnp.where((u > 0) & (u < 1), u, 0.5)
+        return self._between_ends(u, self._quantile(jnp.log(safe), jnp.log1p(-safe)), 0.0)
+
+    @pointwise
+    def isf(self, u: Array) -> Array:
+        """The x with ``P(X > x) = u``; NaN for u outside [0, 1]."""
+        safe = jnp.where((u > 0) & (u < 1), u, 0.5)
+        return self._between_ends(u, self._quantile(jnp.log1p(-safe), jnp.log(safe)), 1.0)
+
+    def sample(self, key: Any, shape: int | Sequence[int] = ()) -> Array:
+        """Random draws of shape ``shape + batch_shape``. ``key`` is a JAX key or an integer seed."""
+        sizes = tuple(map(operator.index, shape if isinstance(shape, Sequence) else (shape,)))
+        if any(size < 0 for size in sizes):
+            raise ValueError(f"shape must not be negative, but is {sizes}")
+        return _draw(self, as_key(key), sizes + self.batch_shape)
+
+    def _between_ends(self, u: Array, x: Array, at_low: float) -> Array:
+        low, high = self._support()
+        x = jnp.where((u == at_low) | (x < low), low, jnp.where((u == 1 - at_low) | (x > high), high, x))
+        return jnp.where((u >= 0) & (u <= 1), x, jnp.nan)
+
+    def _with_limits(
+        self, log_formula: Callable[[Array], Array], x: Array, value: Array, skip: tuple[bool, bool]
+    ) -> Array:
+        """Put in the limit at each finite end, found from the power of the distance that the formula follows."""
+        for end, inward, skipped in zip(self._support(), (1.0, -1.0), skip, strict=True):
+            if skipped or (isinstance(end, float) and math.isinf(end)):
+                continue
+            end = jnp.broadcast_to(end, self.batch_shape)
+            distances = (jnp.where(end == 0, tiny, jnp.abs(end) * eps) for tiny, eps in _PROBES)
+            points = jnp.stack([end + inward * distance for distance in distances])
+            far, near = lax.stop_gradient(log_formula(jnp.where(jnp.isfinite(end), points, self._interior())))
+            limit = jnp.where(jnp.abs(near - far) < 1e-8, near, jnp.where(near > far, math.inf, -math.inf))
+            value = jnp.where((x == end) & jnp.isfinite(end), limit, value)
+        return value
+
+
+# Two distances from an end: absolute where the end is 0, and relative elsewhere.
+_PROBES = ((1e-60, 2.0**-46), (1e-120, 2.0**-50))
+
+
+@functools.partial(jax.jit, static_argnames="shape")
+def _draw(d: Core, key: Array, shape: tuple[int, ...]) -> Array:
+    return d._sample(key, shape)

@@ -1,0 +1,1 @@
+"""Functions that map a family to a family."""

@@ -1,0 +1,18 @@
+"""The estimation methods, by name."""
+
+import difflib
+
+from .distances import AD, CVM, LS, WLS
+from .likelihood import MLE
+from .spacings import MPS
+from .terms import Estimator
+
+METHODS = {method.name: method for method in (MLE, MPS, LS, WLS, CVM, AD)}
+
+
+def as_estimator(name: str) -> Estimator:
+    if isinstance(name, str) and name in METHODS:
+        return METHODS[name]
+    close = difflib.get_close_matches(str(name).lower(), METHODS, n=1)
+    hint = f"did you mean {close[0]!r}? The" if close else "the"
+    raise ValueError(f"unknown method {name!r}; {hint} methods are {', '.join(METHODS)}")

@@ -1,0 +1,173 @@
+"""The coordinates in which a family's parameters are searched.
+
+An open bound is put at infinity by a logarithm. A closed bound stays a wall of the search box, because
+optima often lie on one and no smooth map reaches it.
+"""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+import jax.numpy as jnp
+from jax import Array, lax
+
+from .._distributions.base import Family
+from .._distributions.parameter import Parameter, Params
+from .._distributions.summary import Summary
+
+# exp of this is finite, with room to spare for the data's units.
+_FAR = 600.0
+# How near the search may come to the open end of a half-closed range, as a share of the range.
+_MARGIN = 1e-10
+
+
+class Box(NamedTuple):
+    """The limits of the search. Reaching a wall that is not closed means running away."""
+
+    low: Array
+    high: Array
+    low_closed: tuple[bool, ...]
+    high_closed: tuple[bool, ...]
+
+
+@dataclass(frozen=True)
+class Axis:
+    """The map from one coordinate to one parameter. ``low`` and ``high`` are None where there is no bound."""
+
+    name: str
+    low: Any
+    high: Any
+    low_closed: bool
+    high_closed: bool
+    unit: Any
+    centre: Any
+
+    @property
+    def closed(self) -> bool:
+        return self.low_closed or self.high_closed
+
+    def decode(self, u: Array) -> Array:
+        if self.low is None and self.high is None:
+            return self.centre + self.unit * u
+        if self.low is None or self.high is None:
+            distance = self.unit * (jnp.expm1(u) if self.closed else jnp.exp(u))
+            return self.high - distance if self.low is None else self.low + distance
+        if self.closed:
+            return self.low * (1 - u) + self.high * u
+        # This form of the logistic map allows an upper limit that turns out to be infinite.
+        return self.low + 1 / (jnp.exp(-u) + 1 / (self.high - self.low))
+
+    def encode(self, value: Array) -> Array:
+        """The coordinate of a value. One that is out of range is moved well inside."""
+        if self.low is None and self.high is None:
+            return (value - self.centre) / self.unit
+        if self.low is None or self.high is None:
+            distance = (self.high - value if self.low is None else value - self.low) / self.unit
+            allowed = distance >= 0 if self.closed else distance > 0
+            return (jnp.log1p if self.closed else jnp.log)(jnp.where(allowed, distance, 0.1))
+        width = self.high - self.low
+        if self.closed:
+            share = (value - self.low) / width
+            return jnp.where((share >= 0) & (share <= 1), share, 0.5)
+        inside = (value > self.low) & (value < self.high)
+        distance = jnp.where(inside, value - self.low, jnp.where(width < math.inf, 0.8 * width, 1.0))
+        return -jnp.log(1 / distance - 1 / width)
+
+    def walls(self) -> tuple[float, float, bool, bool]:
+        if not self.closed:
+            far = 1e12 if self.low is None and self.high is None else _FAR
+            return -far, far, False, False
+        if self.low is None or self.high is None:
+            return 0.0, _FAR, True, False
+        low, high = 0.0 if self.low_closed else _MARGIN, 1.0 if self.high_closed else 1 - _MARGIN
+        return low, high, self.low_closed, self.high_closed
+
+
+def _axis(parameter: Parameter, limits: tuple[Any, Any], touch: tuple[bool, bool], data: Summary) -> Axis:
+    low: Any = parameter.low if parameter.low > -math.inf else None
+    high: Any = parameter.high if parameter.high < math.inf else None
+    low_closed, high_closed = parameter.low_closed, parameter.high_closed
+    if limits[0] is not None:
+        low, low_closed = limits[0] if low is None else jnp.maximum(low, limits[0]), touch[1]
+    if limits[1] is not None:
+        high, high_closed = limits[1] if high is None else jnp.minimum(high, limits[1]), touch[0]
+    unit = data.std if parameter.location or parameter.edge else 1.0
+    centre = data.mean if parameter.location else 0.0
+    return Axis(parameter.name, low, high, low_closed, high_closed, unit, centre)
+
+
+class Coordinates:
+    """The free parameters of a family on one standardised sample.
+
+    Args:
+        fixed: Values of the parameters held fixed, in the data's own units.
+        unit: What the data were divided by.
+        reach: The two times that the support must reach, or None.
+        touch: Whether a closed end of the support may lie on them.
+    """
+
+    def __init__(
+        self,
+        family: Family,
+        fixed: Params,
+        data: Summary,
+        unit: Any,
+        reach: tuple[Any, Any] | None,
+        touch: bool,
+    ) -> None:
+        self.family, self.fixed, self.data, self.unit = family, fixed, data, unit
+        chart = family._chart
+        self.chart = chart if chart and fixed.keys() <= {p.name for p in chart.parameters} else None
+        self.parameters = self.chart.parameters if self.chart else family.parameters
+        limits = family._limits(*reach) if reach else {}
+        axes = []
+        for parameter in self.parameters:
+            closed = (
+                (touch and family._closed[0], touch and family._closed[1])
+                if parameter.edge
+                else (False, False)
+            )
+            if parameter.name not in fixed:
+                axes.append(_axis(parameter, limits.get(parameter.name, (None, None)), closed, data))
+        # The Newton step holds a coordinate at a wall after allowing for those before it.
+        self.axes = sorted(axes, key=lambda axis: axis.closed)
+
+    @property
+    def box(self) -> Box:
+        low, high, low_closed, high_closed = zip(*(axis.walls() for axis in self.axes), strict=True)
+        return Box(jnp.array(low), jnp.array(high), low_closed, high_closed)
+
+    @property
+    def has_room(self) -> Array:
+        """Whether the data leave every parameter some values."""
+        room = [axis.low < axis.high for axis in self.axes if axis.low is not None and axis.high is not None]
+        return jnp.all(jnp.array(room, bool))
+
+    def with_fixed(self, free: Params, parameters: Sequence[Parameter] | None = None) -> dict[str, Any]:
+        """Standardised values of all the parameters, from those of the free ones."""
+        return {**free, **rescale(parameters or self.parameters, self.fixed, 1 / self.unit, free)}
+
+    def decode(self, u: Sequence[Array]) -> Params:
+        """The family's standardised parameters."""
+        values = self.with_fixed({axis.name: axis.decode(u[i]) for i, axis in enumerate(self.axes)})
+        return self.chart.to_params(values, self.data) if self.chart else values
+
+    def encode(self, params: Params) -> Array:
+        """The coordinates of standardised parameters, along a new last axis."""
+        values = self.chart.from_params(params, self.data) if self.chart else params
+        u = jnp.stack(jnp.broadcast_arrays(*(axis.encode(values[axis.name]) for axis in self.axes)), axis=-1)
+        box = self.box
+        return lax.stop_gradient(jnp.clip(jnp.where(jnp.isnan(u), 0.0, u), box.low, box.high))
+
+
+def rescale(
+    parameters: Sequence[Parameter], values: Params, factor: Any, others: Params | None = None
+) -> dict[str, Any]:
+    """Some parameters for data multiplied by ``factor``. ``others`` has any unit-free ones that they need."""
+    if isinstance(factor, float) and factor == 1.0:
+        return dict(values)
+    known = {**(others or {}), **values}
+    return {p.name: p.rescaled(values[p.name], factor, known) for p in parameters if p.name in values}

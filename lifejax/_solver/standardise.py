@@ -1,0 +1,42 @@
+"""Putting a sample in units of its own size, so that a fit does not depend on the data's."""
+
+from typing import Any
+
+import jax.numpy as jnp
+from jax import Array, lax
+
+from .._data.sample import Sample
+from .._distributions.base import Family
+from .._distributions.summary import Summary
+
+
+def summarise(sample: Sample) -> Summary:
+    """A time to stand for each row. Survivors count at most as much as the failures, which say more."""
+    if sample.upper is None:
+        return Summary(sample.lower, sample.counts)
+    lower, upper = sample.bounds
+    right = sample._rows("right")
+    times = jnp.where(right, lower, jnp.where(lower == -jnp.inf, upper, 0.5 * lower + 0.5 * upper))
+    failures = sample.failures
+    share = jnp.where(failures > 0, jnp.minimum(1.0, failures / (sample.n - failures)), 1.0)
+    return Summary(times, sample.counts * jnp.where(right, share, 1.0))
+
+
+def standardise(family: Family, sample: Sample) -> tuple[Sample, Summary, Any]:
+    """The sample divided by a unit, its summary, and that unit: a power of two, so that nothing is rounded."""
+    data = summarise(sample)
+    if not family._is_scalable():
+        return sample, data, 1.0
+    size = data.std if any(parameter.location for parameter in family.parameters) else data.magnitude
+    bits = lax.bitcast_convert_type(lax.stop_gradient(jnp.clip(size * 2**0.5, 1e-300, 1e300)), jnp.int64)
+    unit = lax.bitcast_convert_type(bits & 0x7FF0000000000000, jnp.float64)
+    shrink = 1 / unit
+    return sample._with_times(lambda t: t * shrink), data.map(lambda t: t * shrink), unit
+
+
+def reach(sample: Sample) -> tuple[Array, Array]:
+    """The support must start before the first of these times and end after the second."""
+    lower, upper = sample.bounds
+    used = sample.counts > 0
+    first, last = jnp.min(jnp.where(used, upper, jnp.inf)), jnp.max(jnp.where(used, lower, -jnp.inf))
+    return jnp.where(first < jnp.inf, first, last), jnp.where(last > -jnp.inf, last, first)
