@@ -23,6 +23,12 @@ def as_floats(*arguments: ArrayLike) -> list[Array]:
 
 def polynomial(coefficients: Sequence[float], x: Array) -> Array:
     """Horner's rule, unrolled. The constant term comes first."""
+    if len(coefficients) > 8:
+        # A processor overlaps two short chains of operations, but must wait on one long one.
+        square = lax.mul(x, x)
+        return lax.add(
+            polynomial(coefficients[::2], square), lax.mul(x, polynomial(coefficients[1::2], square))
+        )
     total: Any = coefficients[-1]
     for coefficient in reversed(coefficients[:-1]):
         total = lax.add(lax.mul(total, x), coefficient)

@@ -10,6 +10,7 @@ from typing import Any
 import jax
 import jax.numpy as jnp
 from jax import Array, lax
+from jax.scipy.special import ndtri
 from jax.typing import ArrayLike
 
 from ._arrays import anywhere, as_floats, choose, polynomial
@@ -22,6 +23,14 @@ INF = math.inf
 _MOST_STEPS = 40
 # A step's error is about the fourth power of its length, measured in the scale on which the slope changes.
 _LAST_STEP = 2e-4
+# The terms of the quantile that are not linear in a: the power of a, and a polynomial in z over a constant.
+_CORNISH_FISHER = (
+    (0.5, (0.0, 1.0), 1),
+    (-0.5, (0.0, -7.0, 0.0, 1.0), 36),
+    (-1.0, (16.0, 0.0, -7.0, 0.0, -3.0), 810),
+    (-1.5, (0.0, -433.0, 0.0, 256.0, 0.0, 9.0), 38880),
+    (-2.0, (1472.0, 0.0, -923.0, 0.0, -243.0, 0.0, 12.0), 204120),
+)
 
 
 def gammaincinv(a: ArrayLike, p: ArrayLike) -> Array:
@@ -73,9 +82,23 @@ def _quantile(a: Array, probability: Array, of_lower: Array, *, derivatives: boo
         x_p = sign * jnp.exp(y - target) * jnp.abs(y_t)
         x_pp = (x - (a - 1)) * jnp.exp(y - 2 * target) * y_t * y_t
         x_ap = -x_p * (tail.second[1] * y_t + tail.first[0] + (a - 1 - x) * y_a)
-        inside = Partials(x, (x * y_a, x_p), (x * (y_aa + y_a * y_a), x_ap, x_pp))
+        x_aa = _curvature_in_shape(a, sign * ndtri(probability), x * (y_aa + y_a * y_a))
+        inside = Partials(x, (x * y_a, x_p), (x_aa, x_ap, x_pp))
         end = Partials(end.value, *_slopes_at_ends(a, lower, sign))
     return [_only_valid(a, choose(target == -INF, end, inside))]
+
+
+def _curvature_in_shape(a: Array, z: Array, implicit: Array) -> Array:
+    """The quantile's second derivative in the shape, given the matching normal quantile ``z``.
+
+    The quantile is almost linear in a large shape, so there the implicit formula cancels and the
+    Cornish-Fisher expansion is differentiated instead.
+    """
+    expansion = sum(
+        power * (power - 1) * a ** (power - 2) * polynomial(numerator, z) / denominator
+        for power, numerator, denominator in _CORNISH_FISHER
+    )
+    return jnp.where((a > 1000) & (z * z < a / 625), expansion, implicit)
 
 
 def _slopes_at_ends(a: Array, lower: Array, sign: Array) -> tuple[Any, Any]:

@@ -21,13 +21,15 @@ from jax import Array, lax
 from numpy.polynomial import Polynomial
 from numpy.polynomial.legendre import leggauss
 
-from ._arrays import anywhere, choose, largest, polynomial
+from ._arrays import choose, largest, polynomial
 
 _TERMS_PER_TRIP = 4
 _FEWEST_TERMS = 20
+_TINY_SHAPE = 0.1
 _LARGE_SHAPE = 1000.0
 _CENTRAL_DEVIATIONS = 5.0
-_NODES, _WEIGHTS = leggauss(26)
+_QUADRATURE_DEVIATIONS = 8.6
+_NODES, _WEIGHTS = leggauss(28)
 _EXP_REMAINDER = tuple(1 / math.factorial(k) for k in range(2, 14))
 
 # For each shape with a loop-free path: where the tails meet, the series' terms and the fraction's terms.
@@ -47,7 +49,8 @@ def gamma_ratio(a: Array, x: Array, log_a: Array, derivatives: bool) -> Ratio:
     cube_root = jnp.exp(log_a / 3)
     upper = x > jnp.maximum(a - 1.5 * cube_root, 2.55)
     terms = jnp.where(a <= _LARGE_SHAPE, jnp.fmax(8.6 * cube_root, _FEWEST_TERMS), _FEWEST_TERMS)
-    trips = jnp.ceil(terms / _TERMS_PER_TRIP).astype(jnp.int32)
+    # At a tiny shape Q is a small complement, which magnifies the error in the derivatives of P.
+    trips = jnp.ceil(terms / _TERMS_PER_TRIP).astype(jnp.int32) + (a < _TINY_SHAPE).astype(jnp.int32)
     g, *changes = _fraction(a, x, upper, trips, derivatives)
 
     head, divisor = jnp.where(upper, x - a, a - x) + 1 + g, a + 1 + g
@@ -59,11 +62,8 @@ def gamma_ratio(a: Array, x: Array, log_a: Array, derivatives: bool) -> Ratio:
         spread = 1 / head + jnp.where(upper, 0.0, 1 / divisor)
         numbers += [weight * change, weight * (ddg - change * change * spread)]
 
-    def with_quadrature() -> list[Array]:
-        central = jnp.abs(x - a) < _CENTRAL_DEVIATIONS * jnp.sqrt(a)
-        return choose(central & (a > _LARGE_SHAPE), _quadrature(a, x, upper)[: len(numbers)], numbers)
-
-    return Ratio(upper, *lax.cond(anywhere(a > _LARGE_SHAPE), with_quadrature, lambda: numbers))
+    central = (a > _LARGE_SHAPE) & ((x - a) ** 2 < _CENTRAL_DEVIATIONS**2 * a)
+    return Ratio(upper, *choose(central, _quadrature(a, x, upper, derivatives), numbers))
 
 
 def _fraction(a: Array, x: Array, upper: Array, trips: Array, derivatives: bool) -> list[Array]:
@@ -72,11 +72,11 @@ def _fraction(a: Array, x: Array, upper: Array, trips: Array, derivatives: bool)
     u = jnp.where(upper, a, x)
     offset = jnp.where(upper, x - a, a - x) + 1
 
-    # Starting from the recurrence's fixed point, corrected for its drift with n, saves a quarter of the terms.
+    # A start at the recurrence's fixed point, corrected for its drift with n, saves a quarter of the terms.
     n = (trips * _TERMS_PER_TRIP + 1).astype(x.dtype)
-    alpha, beta = n * (u - v * n), offset + n + v * (n - 1)
-    discriminant = beta * beta + 4 * alpha
-    rest = 2 * alpha / (beta + jnp.sqrt(discriminant))
+    root = jnp.where(upper, x - a, a - x + 1 + n)
+    discriminant = root * root + 4 * n * x
+    rest = (jnp.sqrt(discriminant) - root) / 2 - v * n
     rest = jnp.where(discriminant < jnp.inf, rest * (1 - (x - (1 - v) * rest) / discriminant), 0.0)
 
     def trip(state: tuple[Array, list[Array]]) -> tuple[Array, list[Array]]:
@@ -96,26 +96,32 @@ def _fraction(a: Array, x: Array, upper: Array, trips: Array, derivatives: bool)
     return lax.while_loop(lambda state: state[0] > 0, trip, (largest(trips), start))[1]
 
 
-def _quadrature(a: Array, x: Array, upper: Array) -> list[Array]:
+def _quadrature(a: Array, x: Array, upper: Array, derivatives: bool) -> list[Array]:
     """Gauss-Legendre on ``1/R``, the integral of ``exp(a t - x (e^t - 1))`` on one side of ``t = 0``.
 
-    The derivatives of ``-log(R)`` in the shape are the mean and variance of ``t`` under that weight.
+    The derivatives of ``-log(R)`` in the shape are the mean and variance of ``t`` under that weight. The
+    loop makes no trips unless some shape is large.
     """
-    sign = jnp.where(upper, 1.0, -1.0)
-    rate = sign * (x - a) / x
-    length = jnp.sqrt(rate * rate + 80 / x) - rate
-    nodes, weights = jnp.asarray((_NODES + 1) / 2, x.dtype), jnp.asarray(_WEIGHTS / 2, x.dtype)
+    length = _QUADRATURE_DEVIATIONS * lax.rsqrt(a)
+    end = jnp.where(upper, length, -length)
+    powers = np.arange(3 if derivatives else 1).reshape(-1, *[1] * upper.ndim)
+    nodes = (_NODES + 1) / 2
+    weights = jnp.asarray([w / 2 * node**powers for w, node in zip(_WEIGHTS, nodes, strict=True)], x.dtype)
 
-    def add_node(i: Array, sums: list[Array]) -> list[Array]:
-        t = sign * length * nodes[i]
-        weight = weights[i] * jnp.exp((a - x) * t - x * t * t * polynomial(_EXP_REMAINDER, t))
-        return [sums[0] + weight, sums[1] + weight * t, sums[2] + weight * t * t]
+    def add_node(i: Array, sums: Array) -> Array:
+        t = end * jnp.asarray(nodes, x.dtype)[i]
+        return sums + weights[i] * jnp.exp((a - x) * t - x * t * t * polynomial(_EXP_REMAINDER, t))[None]
 
-    total, first, second = lax.fori_loop(0, len(nodes), add_node, [jnp.zeros_like(length)] * 3)
-    ratio, mean = 1 / (length * total), first / total
-    pole = jnp.where(upper, 0.0, 1 / a)
-    excess = jnp.where(upper, ratio - (x - a) - 1, a - x - ratio)
-    return [ratio, excess, -mean - pole, mean * mean - second / total + pole * pole]
+    count = largest(jnp.where(a > _LARGE_SHAPE, len(nodes), 0))
+    sums = lax.fori_loop(0, count, add_node, jnp.zeros((len(powers), *upper.shape), x.dtype))
+    total, *moments = jnp.unstack(sums)
+    ratio = 1 / (length * total)
+    numbers = [ratio, jnp.where(upper, ratio - (x - a) - 1, a - x - ratio)]
+    if derivatives:
+        mean, square = (moment * ratio * length for moment in moments)
+        pole = jnp.where(upper, 0.0, 1 / a)
+        numbers += [-end * mean - pole, end * end * (mean * mean - square) + pole * pole]
+    return numbers
 
 
 def fixed_shape_ratio(a: float, x: Array) -> Ratio:

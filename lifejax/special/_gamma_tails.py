@@ -67,7 +67,9 @@ def direct_tail(a: Array | float, x: Array, log_x: Array | None, derivatives: bo
     log_tail = log_kernel - jnp.log(ratio.value)
 
     def with_small_shapes() -> Array:
-        return jnp.where((a < _SMALL_SHAPE) & ~ratio.upper, _small_shape_log_p(a, x, log_x), log_tail)
+        small = (a < _SMALL_SHAPE) & ~ratio.upper
+        # A shape for each element lets XLA fuse the series' divisions into one kernel.
+        return jnp.where(small, _small_shape_log_p(jnp.where(small, a, 0.0), x, log_x), log_tail)
 
     log_tail = lax.cond(anywhere(a < _SMALL_SHAPE), with_small_shapes, lambda: log_tail)
     direct = Direct(a, x, ratio, log_tail, log_kernel, log_x)
@@ -84,13 +86,11 @@ def direct_tail(a: Array | float, x: Array, log_x: Array | None, derivatives: bo
 
 def _small_shape_log_p(a: Array, x: Array, log_x: Array) -> Array:
     """``log P`` as a sum of terms proportional to ``a``, so that ``Q``, which is too, keeps its digits."""
-
-    def add_term(i: Array, total: Array) -> Array:
-        n = (_SMALL_SHAPE_TERMS - i).astype(x.dtype)
-        return x * (-1 / n) * (a / (a + n) + total)
-
-    zeros = jnp.zeros(jnp.broadcast_shapes(a.shape, x.shape), x.dtype)
-    series = lax.fori_loop(0, _SMALL_SHAPE_TERMS, add_term, zeros)
+    series = jnp.zeros((), x.dtype)
+    for n in range(_SMALL_SHAPE_TERMS, 0, -1):
+        term = lax.div(lax.mul(x, (-1) ** n / math.factorial(n)), lax.add(a, float(n)))
+        series = lax.add(lax.mul(series, x), term)
+    series = a * series
     reciprocal_gamma = a * polynomial(_RECIPROCAL_GAMMA, a)
     return a * log_x + jnp.log1p(series + reciprocal_gamma * (1 + series))
 
@@ -116,8 +116,8 @@ def log_tails(direct: Direct, derivatives: bool, *, in_log_x: bool) -> tuple[Par
     else:
         d_v = sign * ratio.value / x
         d_vv = d_v * jnp.where(ratio.upper, ratio.excess, ratio.excess - 1) / x
-        c_v = -sign * _density(direct) / rest
-        c_vv = c_v * ((a - 1) / x - 1 - c_v)
+        c_v = -sign * _kernel_over(direct, 1) / rest
+        c_vv = -sign * _kernel_over(direct, 2) / rest * (a - 1 - x * (1 + c_v))
     return _in_order(
         direct,
         Partials(direct.log_tail, (d_a, d_v), (d_aa, d_v * direct.log_ratio_a, d_vv)),
@@ -131,14 +131,17 @@ def tails(direct: Direct, derivatives: bool) -> tuple[Partials, Partials]:
     if not derivatives:
         return _in_order(direct, Partials(tail), Partials(rest))
     d_a = tail * direct.log_tail_a
-    d_x = jnp.where(direct.ratio.upper, -1.0, 1.0) * _density(direct)
+    sign = jnp.where(direct.ratio.upper, -1.0, 1.0)
+    d_x = sign * _kernel_over(direct, 1)
     d_aa = d_a * direct.log_tail_a + tail * direct.log_tail_aa
-    partials = (d_a, d_x), (d_aa, d_x * direct.log_kernel_a, d_x * ((direct.a - 1) / direct.x - 1))
+    d_xx = sign * _kernel_over(direct, 2) * (direct.a - 1 - direct.x)
+    partials = (d_a, d_x), (d_aa, d_x * direct.log_kernel_a, d_xx)
     return _in_order(direct, Partials(tail, *partials), Partials(rest, *jax.tree.map(jnp.negative, partials)))
 
 
-def _density(direct: Direct) -> Array:
-    return jnp.exp(direct.log_kernel - direct.log_x)
+def _kernel_over(direct: Direct, power: int) -> Array:
+    """The kernel over a power of ``x``, which can be in range where the kernel is not."""
+    return jnp.exp(direct.log_kernel - power * direct.log_x)
 
 
 def _in_order(direct: Direct, own: Partials, complement: Partials) -> tuple[Partials, Partials]:
