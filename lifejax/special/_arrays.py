@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from functools import partial
 from typing import Any
 
 import jax
@@ -10,6 +11,9 @@ import jax.numpy as jnp
 from jax import Array, lax
 from jax.custom_batching import custom_vmap
 from jax.typing import ArrayLike
+
+_BLOCK = 4096
+_FITS_IN_CACHE = 100_000
 
 
 def as_floats(*arguments: ArrayLike) -> list[Array]:
@@ -19,6 +23,27 @@ def as_floats(*arguments: ArrayLike) -> list[Array]:
     arrays = [jnp.asarray(argument, float) for argument in arguments]
     rank = len(jnp.broadcast_shapes(*(array.shape for array in arrays)))
     return [lax.expand_dims(array, range(rank - array.ndim)) if array.ndim else array for array in arrays]
+
+
+def in_blocks(function: Callable[..., list[Array]], *arrays: Array) -> list[Array]:
+    """Apply an elementwise function. On a CPU, loops over a large array run faster a block at a time."""
+    shapes = {array.shape for array in arrays if array.ndim}
+    large = len(shapes) == 1 and max(array.size for array in arrays) > _FITS_IN_CACHE
+    return _map_blocks(function, *arrays) if large and jax.default_backend() == "cpu" else function(*arrays)
+
+
+@partial(jax.jit, static_argnums=0)
+def _map_blocks(function: Callable[..., list[Array]], *arrays: Array) -> list[Array]:
+    whole = max(arrays, key=jnp.size)
+    blocks = [
+        jnp.pad(array.ravel(), (0, -whole.size % _BLOCK), "edge").reshape(-1, _BLOCK) if array.ndim else None
+        for array in arrays
+    ]
+
+    def apply(block: list[Array | None]) -> list[Array]:
+        return function(*(array if part is None else part for array, part in zip(arrays, block, strict=True)))
+
+    return [result.ravel()[: whole.size].reshape(whole.shape) for result in lax.map(apply, blocks)]
 
 
 def polynomial(coefficients: Sequence[float], x: Array) -> Array:

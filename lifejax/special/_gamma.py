@@ -12,7 +12,7 @@ import jax.numpy as jnp
 from jax import Array, lax
 from jax.typing import ArrayLike
 
-from ._arrays import as_floats, choose, polynomial
+from ._arrays import as_floats, choose, in_blocks, polynomial
 from ._derivatives import Partials, differentiable
 from ._gamma_ratio import FIXED_SHAPES
 from ._gamma_tails import direct_tail, log_tails, tails
@@ -37,22 +37,22 @@ def gammainc(a: ArrayLike, x: ArrayLike) -> Array:
 
     It is defined for ``0 < a < inf`` and ``0 <= x <= inf``, and is NaN elsewhere.
     """
-    return _pair(*as_floats(a, x))[0]
+    return in_blocks(_pair, *as_floats(a, x))[0]
 
 
 def gammaincc(a: ArrayLike, x: ArrayLike) -> Array:
     """The regularised upper incomplete gamma function ``Q(a, x) = 1 - P(a, x)``."""
-    return _pair(*as_floats(a, x))[1]
+    return in_blocks(_pair, *as_floats(a, x))[1]
 
 
 def log_gammainc(a: ArrayLike, x: ArrayLike) -> Array:
     """``log P(a, x)``, accurate both where ``P`` underflows and where it rounds to one."""
-    return _log_pair(None, False)(*as_floats(a, x))[0]
+    return in_blocks(_log_pair(None, False), *as_floats(a, x))[0]
 
 
 def log_gammaincc(a: ArrayLike, x: ArrayLike) -> Array:
     """``log Q(a, x)``, accurate both where ``Q`` underflows and where it rounds to one."""
-    return _log_pair(None, False)(*as_floats(a, x))[1]
+    return in_blocks(_log_pair(None, False), *as_floats(a, x))[1]
 
 
 def log_gammainc_pair(a: ArrayLike, x: ArrayLike, log_x: ArrayLike | None = None) -> tuple[Array, Array]:

@@ -13,7 +13,7 @@ from jax import Array, lax
 from jax.scipy.special import ndtri
 from jax.typing import ArrayLike
 
-from ._arrays import anywhere, as_floats, choose, polynomial
+from ._arrays import anywhere, as_floats, choose, in_blocks, polynomial
 from ._derivatives import Partials, differentiable
 from ._gamma_ratio import FIXED_SHAPES
 from ._gamma_tails import direct_tail, log_tails
@@ -35,12 +35,12 @@ _CORNISH_FISHER = (
 
 def gammaincinv(a: ArrayLike, p: ArrayLike) -> Array:
     """The ``x`` with ``P(a, x) = p``, for ``0 < a < inf`` and ``0 <= p <= 1``; NaN elsewhere."""
-    return _quantile(*as_floats(a, p), True)[0]
+    return in_blocks(_quantile, *as_floats(a, p), jnp.asarray(True))[0]
 
 
 def gammainccinv(a: ArrayLike, q: ArrayLike) -> Array:
     """The ``x`` with ``Q(a, x) = q``, for ``0 < a < inf`` and ``0 <= q <= 1``; NaN elsewhere."""
-    return _quantile(*as_floats(a, q), False)[0]
+    return in_blocks(_quantile, *as_floats(a, q), jnp.asarray(False))[0]
 
 
 def log_gamma_quantile(a: ArrayLike, log_p: ArrayLike, log_q: ArrayLike) -> Array:

@@ -137,6 +137,15 @@ def test_broadcasts_lists_integers_and_single_precision():
     np.testing.assert_allclose(result, scipy.special.gammainc(a, x.astype(float)), rtol=1e-12)
 
 
+def test_a_large_array_is_evaluated_in_blocks():
+    x = np.random.default_rng(0).gamma(2.5, size=(3, 40_001))
+    value, pullback = jax.vjp(lambda x: special.gammaincc(2.5, x), x)
+    np.testing.assert_allclose(value, scipy.special.gammaincc(2.5, x), rtol=1e-12)
+    np.testing.assert_allclose(
+        pullback(np.ones_like(x))[0], -(x**1.5) * np.exp(-x) / math.gamma(2.5), rtol=1e-12
+    )
+
+
 def test_complex_arguments_are_refused():
     with pytest.raises(TypeError, match="real arguments"):
         special.gammainc(2.0, 1j)
