@@ -19,6 +19,7 @@ from jax import lax
 from jax.experimental.xla_metadata import set_xla_metadata
 from jax.extend import core
 
+from .._arrays import is_traced
 from .._backend import FUSES_REDUCTIONS
 from . import vector_math
 
@@ -69,7 +70,9 @@ class Kernel:
             return jax.jit(lambda *a: (self.side_by_side(*a), None)).lower(count, *shapes).compile()
         rows = jax.tree.map(lambda a: jax.ShapeDtypeStruct(a.shape[1:], a.dtype), blocks)
         row, outputs = jax.make_jaxpr(self.function, return_shape=True)(*rows)
-        whole = not _needs_runtime(row.jaxpr)
+        # Constants that JAX would pass as arguments might go unused, which XLA cannot bear (see below).
+        hoisted = is_traced(row.consts) or getattr(jax.config, "jax_use_simplified_jaxpr_constants", False)
+        whole = not (_needs_runtime(row.jaxpr) or (hoisted and FUSES_REDUCTIONS))
 
         def in_turn(count: Any, *blocks: Any) -> Any:
             def fill(i: Any, results: Any) -> Any:

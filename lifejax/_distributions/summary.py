@@ -2,16 +2,33 @@
 
 from __future__ import annotations
 
+import functools
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass
-from functools import cached_property
-from typing import Any
+from dataclasses import dataclass, field
+from typing import Any, TypeVar
 
 import jax.numpy as jnp
 import numpy as np
 from jax import Array
+from jax.extend.core import get_opaque_trace_state
 
 Starts = Mapping[str, Any]
+T = TypeVar("T")
+
+
+def _remembered(statistic: Callable[[Summary], T]) -> Callable[[Summary], T]:
+    """Compute a statistic once, unless that happens in an inner trace, whose values must not outlive it."""
+
+    @functools.wraps(statistic)
+    def get(data: Summary) -> T:
+        if statistic in data._known:
+            return data._known[statistic]
+        value = statistic(data)
+        if get_opaque_trace_state() == data._trace:
+            data._known[statistic] = value
+        return value
+
+    return get
 
 
 @dataclass(frozen=True)
@@ -23,6 +40,8 @@ class Summary:
 
     times: Array
     weights: Array
+    _known: dict[Any, Any] = field(default_factory=dict, init=False, repr=False)
+    _trace: Any = field(default_factory=get_opaque_trace_state, init=False, repr=False)
 
     def average(self, values: Array) -> Array:
         """The weighted mean of one value per row."""
@@ -32,33 +51,40 @@ class Summary:
         """The summary of transformed times, such as ``1 / t`` or ``k - t``."""
         return Summary(function(self.times), self.weights)
 
-    @cached_property
+    @property
+    @_remembered
     def count(self) -> Array:
         return jnp.sum(self.weights)
 
-    @cached_property
+    @property
+    @_remembered
     def mean(self) -> Array:
         return self.average(self.times)
 
-    @cached_property
+    @property
+    @_remembered
     def magnitude(self) -> Array:
         size = self.average(jnp.abs(self.times))
         return jnp.where(size > 0, size, 1.0)
 
-    @cached_property
+    @property
+    @_remembered
     def std(self) -> Array:
         relative = jnp.sqrt(self.average(((self.times - self.mean) * (1 / self.magnitude)) ** 2))
         return self.magnitude * jnp.where(relative > 1e-14, relative, 1.0)
 
-    @cached_property
+    @property
+    @_remembered
     def min(self) -> Array:
         return jnp.min(jnp.where(self.weights > 0, self.times, jnp.inf))
 
-    @cached_property
+    @property
+    @_remembered
     def max(self) -> Array:
         return jnp.max(jnp.where(self.weights > 0, self.times, -jnp.inf))
 
-    @cached_property
+    @property
+    @_remembered
     def log(self) -> Summary:
         """The summary of the logarithms of the positive times."""
         positive = self.times > 0

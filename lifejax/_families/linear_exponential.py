@@ -1,7 +1,6 @@
 """Families built on the cumulative hazard ``H = alpha x + beta x^2 / 2``."""
 
 import math
-from collections.abc import Sequence
 from typing import Any
 
 import jax
@@ -19,7 +18,11 @@ _RATES = (Parameter("alpha", "[0, inf)", units=-1), Parameter("beta", "[0, inf)"
 def _to_rates(chart: Params, data: Summary) -> Params:
     others = {name: value for name, value in chart.items() if name not in ("level", "share")}
     size, unit = jnp.exp(chart["level"] / chart.get("gamma", 1.0)), _unit(data)
-    return {"alpha": size * chart["share"] / unit, "beta": 2 * size * (1 - chart["share"]) / unit**2, **others}
+    return {
+        "alpha": size * chart["share"] / unit,
+        "beta": 2 * size * (1 - chart["share"]) / unit**2,
+        **others,
+    }
 
 
 def _from_rates(params: Params, data: Summary) -> Params:
@@ -38,7 +41,7 @@ def share_chart(*others: Parameter) -> Chart:
     return Chart((Parameter("level", REAL), Parameter("share", "[0, 1]"), *others), _to_rates, _from_rates)
 
 
-def share_starts(data: Summary, share: Sequence[float], p: Any = 0.0, power: bool = True) -> Starts:
+def share_starts(data: Summary, share: Any, p: Any = 0.0, power: bool = True) -> Starts:
     """Starts that match the mean and variance of the log cumulative hazard.
 
     That of the first record, or with probability p of the second, has mean ``p - 0.577`` and variance
@@ -122,5 +125,9 @@ class GeneralizedLinearExponential(FromHazard):
     def _canonical(cls, params: Params) -> Params:
         # With alpha = 0 the law is a Weibull, as it is with beta = 0, which is the form reported.
         swap = params["alpha"] == 0
-        restated = {"alpha": jnp.sqrt(jnp.where(swap, params["beta"], 1.0) / 2), "beta": 0.0, "gamma": 2 * params["gamma"]}
+        restated = {
+            "alpha": jnp.sqrt(jnp.where(swap, params["beta"], 1.0) / 2),
+            "beta": 0.0,
+            "gamma": 2 * params["gamma"],
+        }
         return {**params, **{name: jnp.where(swap, value, params[name]) for name, value in restated.items()}}

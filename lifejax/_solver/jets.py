@@ -236,18 +236,18 @@ def _by_partials(operation: Operation, inputs: list[Jet]) -> list[Jet]:
     """The chain rule on the operation's own partials: their number does not grow with the parameters'."""
     function, active = _as_function_of_active(operation, inputs)
     point = [jet.value for jet in active]
+    units = [[jnp.full_like(v, p == q) for q, v in enumerate(point)] for p in range(len(point))]
 
-    def along(f: Callable[..., Any], p: int) -> Callable[..., Any]:
-        def both(*at: Any) -> Any:
-            return jax.jvp(lambda v: f(*at[:p], v, *at[p + 1 :]), (at[p],), (jnp.ones_like(at[p]),))
+    # Linearising evaluates the operation once, however many directions follow.
+    def with_slopes(*at: Any) -> Any:
+        values, linear = jax.linearize(function, *at)
+        return values, [linear(*unit) for unit in units]
 
-        return both
-
-    results: list[Jet] = []
+    (values, slopes), linear = jax.linearize(with_slopes, *point)
+    curvatures = [linear(*unit)[1] for unit in units]
+    results = [Jet(value) for value in values]
     for p, q in _pairs(range(len(active))):
-        (values, slopes), (_, curvatures) = along(along(function, p), q)(*point)
-        results = results or [Jet(value) for value in values]
-        for result, slope, curvature in zip(results, slopes, curvatures, strict=True):
+        for result, slope, curvature in zip(results, slopes[p], curvatures[q][p], strict=True):
             if slope.dtype == jax.dtypes.float0:
                 continue
             bent = _scaled(active[p].first, curvature)
