@@ -1,0 +1,4 @@
+"""Reading users' files. Only ``read.py`` needs JAX.
+
+source -> text or workbook -> header and layout -> columns -> records -> read
+"""

@@ -1,0 +1,130 @@
+"""``lifejax.read`` and what it returns."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, fields
+from typing import Any
+
+import jax
+import numpy as np
+
+from .._data.arrange import stack
+from .._data.sample import Sample
+from .options import Column
+from .records import Reading, Record, parse
+from .source import Source
+from .wording import suggestion
+
+_FIELDS = tuple(field.name for field in fields(Sample))
+_STATIC = tuple(field.name for field in fields(Sample) if field.metadata.get("static"))
+_ARRAYS = tuple(name for name in _FIELDS if name not in _STATIC)
+
+
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class FileSample(Sample):
+    """A ``Sample`` that knows how it was read. Whatever JAX derives from it is a plain ``Sample``."""
+
+    reading: Reading
+
+    @property
+    def labels(self) -> tuple[str, ...] | None:
+        """The name of each sample of the batch, or None without ``by``."""
+        return self.reading.labels
+
+    def __getitem__(self, index: Any) -> Sample:
+        """The samples at an index of the batch, or the group with a label."""
+        if isinstance(index, str) and self.labels:
+            if index not in self.labels:
+                raise KeyError(f"there is no group {index!r}; {suggestion(index, self.labels)}")
+            index = self.labels.index(index)
+        return super().__getitem__(index)
+
+    def __repr__(self) -> str:
+        return repr(self.reading)
+
+
+# The reading stays out of the tree, or each file would be compiled for afresh.
+jax.tree_util.register_pytree_node(
+    FileSample,
+    lambda s: ([getattr(s, name) for name in _ARRAYS], tuple(getattr(s, name) for name in _STATIC)),
+    lambda static, arrays: Sample(**dict(zip(_ARRAYS + _STATIC, (*arrays, *static), strict=True))),
+)
+
+
+def read(
+    path: Source,
+    *,
+    time: Column | None = None,
+    event: Column | None = None,
+    censored: Column | None = None,
+    count: Column | None = None,
+    lower: Column | None = None,
+    upper: Column | None = None,
+    entry: Column | None = None,
+    by: Column | Sequence[Column] | None = None,
+    failed: str | int | Sequence[str | int] | None = None,
+    sheet: str | int | None = None,
+    separator: str | None = None,
+    decimal: str | None = None,
+    encoding: str | None = None,
+    header: int | None = None,
+    layout: str | None = None,
+    skip: str | int | Iterable[int] | None = None,
+    drop_missing: bool = False,
+) -> FileSample:
+    """Read life data from delimited text, a workbook or a bare list of numbers, of up to 50 MB.
+
+    The result is a ``Sample``. Printing it, or its ``reading``, states how the file was read. A column is
+    chosen by its name or its number from 1; ``"none"`` turns off one that would be found by its name.
+
+    Args:
+        path: A path or an open file.
+        time: Times to failure or censoring. A trailing + marks a censored one.
+        event: A column in which 1, true or yes means failed.
+        censored: A column in which 1, true or yes means censored.
+        count: The number of units that each row stands for.
+        lower: Lower bounds on the failure time; empty for left censoring.
+        upper: Upper bounds; empty or inf for right censoring.
+        entry: The age at which each unit came under observation.
+        by: Columns whose values split the rows into a batch of samples, named in ``labels``.
+        failed: The values of the event column that mean failure. All others then mean censored.
+        sheet: A workbook's sheet, by name or number.
+        separator: A sign, or ``comma``, ``semicolon``, ``tab``, ``pipe``, ``space`` or ``none``.
+        decimal: ``point`` or ``comma``.
+        encoding: The name of a text encoding.
+        header: The line of the header, or 0 for none.
+        layout: ``list`` if every value is a time, or ``table``.
+        skip: Lines to leave out, such as ``[3, 7]`` or ``"3,10-12,40-"``.
+        drop_missing: Leave out rows with a missing time, event, count or group, and say which.
+
+    Raises:
+        ValueError: For a bad cell, naming its line, or an ambiguous file, naming the option that settles it.
+    """
+    options = {name: value for name, value in locals().items() if name != "path"}
+    return to_sample(*parse(path, **options))
+
+
+def to_sample(records: list[Record], reading: Reading) -> FileSample:
+    if reading.labels is None:
+        sample = _single(records)
+    else:
+        groups: dict[str, list[Record]] = {label: [] for label in reading.labels}
+        for record in records:
+            groups[record.group].append(record)
+        for label, members in groups.items():
+            if not any(record.units for record in members):
+                raise ValueError(f"{reading.source}: every count in the group {label!r} is 0")
+        sample = stack([_single(members) for members in groups.values()])
+    return FileSample(**{name: getattr(sample, name) for name in _FIELDS}, reading=reading)
+
+
+def _single(records: list[Record]) -> Sample:
+    lower, upper, units, entry = np.array([record[1:5] for record in records]).T.copy()
+    extras = (None if np.all(units == 1) else units, None if np.all(entry == -np.inf) else entry)
+    failed = lower == upper
+    if failed.all():
+        return Sample.exact(lower, *extras)
+    if np.all(failed | (upper == np.inf)):
+        return Sample.right_censored(lower, failed, *extras)
+    return Sample.intervals(lower, upper, *extras)
