@@ -3,17 +3,24 @@
 from __future__ import annotations
 
 import warnings
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
 import jax
 
 from ._arrays import is_traced
-from ._distributions.base import Family
+from ._distributions.base import Distribution, Family
 from ._fitting.diagnosis import explain
 from ._fitting.request import run_fit
 from ._fitting.result import FitResult
+from ._inference import checks
+from ._inference.bootstrap import Bootstrap, bootstrap
+from ._inference.gof import GoodnessOfFit, goodness_of_fit
+from ._inference.profile import Profile, profile, profile_intervals
+from ._inference.quantity import TRANSFORMS, Quantity, by_bootstrap, by_delta_method
+from ._inference.summary import one_line, summary_page
+from ._inference.wald import Intervals, transformed_intervals, wald_intervals
 from ._status import FitWarning
 
 
@@ -28,6 +35,105 @@ class Fit(FitResult):
         if self.sample.batch_shape:
             raise ValueError("a batch has one message for each fit: use fit[i].message")
         return explain(self)
+
+    def summary(self, level: float = 0.95) -> str:
+        """The fit as text, with transformed Wald intervals. A batch gives its status counts and a digest."""
+        return summary_page(self, level).text()
+
+    def confint(
+        self,
+        level: float = 0.95,
+        method: str = "wald",
+        *,
+        replications: int = 1000,
+        kind: str | None = None,
+        seed: Any = 0,
+    ) -> Intervals:
+        """Confidence intervals, as ``{name: (low, high)}``. They are NaN where fixed, and with no estimate.
+
+        Args:
+            method: ``wald``; ``transformed``, which is Wald's on a log or logit scale that respects the range;
+                ``profile``, where an end that the likelihood never reaches is the parameter's bound; or
+                ``bootstrap``, the percentile interval. Only the last suits a fit by a method other than ML.
+            replications: With ``kind`` and ``seed``, passed to ``bootstrap``.
+        """
+        z = checks.critical_value(level)
+        checks.one_of(method, "method", ("wald", "transformed", "profile", "bootstrap"))
+        if method == "bootstrap":
+            return self.bootstrap(replications, kind, seed).confint(level)
+        checks.require_likelihood(self, f"the {method} interval", "use confint(method='bootstrap')")
+        if method == "profile":
+            checks.require_concrete(self, "the profile interval")
+            return profile_intervals(self, z)
+        return wald_intervals(self, z) if method == "wald" else transformed_intervals(self, z)
+
+    def estimate(
+        self,
+        function: Callable[[Distribution], Any],
+        level: float = 0.95,
+        method: str = "wald",
+        *,
+        transform: str | None = None,
+        replications: int = 1000,
+        kind: str | None = None,
+        seed: Any = 0,
+    ) -> Quantity:
+        """A function of the fitted distribution, with ``.value``, ``.se``, ``.low`` and ``.high``.
+
+        Args:
+            function: From one distribution to a number or an array, written with its methods and ``jax.numpy``.
+            method: ``wald`` for the delta method, which holds parameters that are fixed or on a bound, or
+                ``bootstrap``. Only the latter suits a fit by a method other than ML.
+            transform: The scale of the Wald interval: ``log`` keeps it positive, and ``logit`` within (0, 1).
+            replications: With ``kind`` and ``seed``, passed to ``bootstrap``.
+        """
+        z = checks.critical_value(level)
+        checks.one_of(method, "method", ("wald", "bootstrap"))
+        checks.one_of(transform, "transform", TRANSFORMS)
+        if not callable(function):
+            raise TypeError(f"estimate takes a function such as lambda d: d.sf(1.5), not {function!r:.60}")
+        if method == "bootstrap":
+            return by_bootstrap(self, function, level, self.bootstrap(replications, kind, seed))
+        checks.require_likelihood(self, "the delta method", "use estimate(function, method='bootstrap')")
+        return by_delta_method(self, function, z, transform)
+
+    def bootstrap(self, replications: int = 1000, kind: str | None = None, seed: Any = 0) -> Bootstrap:
+        """Refit new samples by this fit's method, for ``.se``, ``.cov``, ``.bias`` and ``.confint()``.
+
+        Args:
+            kind: ``parametric`` draws from the fitted law and censors as the sample was; ``nonparametric``
+                resamples the units. By default the first, unless the data do not show the inspection schedule.
+            seed: An integer or a NumPy generator.
+
+        Warns:
+            FitWarning: When some refits find no estimate. ``.counts`` has their statuses.
+        """
+        return bootstrap(self, replications, kind, seed)
+
+    def profile(self, names: str | Sequence[str], values: Any = None) -> Profile:
+        """The profile log-likelihood of a single fit.
+
+        Args:
+            names: A parameter, or two for a surface.
+            values: Where to hold it, or a pair of arrays for two. By default, a grid around the estimate.
+        """
+        return profile(self, names, values)
+
+    def gof(self, bootstrap: int = 0, seed: Any = 0) -> GoodnessOfFit:
+        """Goodness of fit: ``.ks``, ``.cvm`` and ``.ad``, with ``.ks_p``, ``.cvm_p`` and ``.ad_p``.
+
+        Args:
+            bootstrap: With 0 the p-values treat the parameters as known, and are NaN for censored data.
+                Otherwise they come from refitting this many samples of the fitted law.
+            seed: An integer or a NumPy generator.
+        """
+        return goodness_of_fit(self, bootstrap, seed)
+
+    def __repr__(self) -> str:
+        return one_line(self)
+
+    def _repr_html_(self) -> str:
+        return summary_page(self, 0.95).html()
 
 
 def fit(

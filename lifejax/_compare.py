@@ -1,0 +1,170 @@
+"""``lifejax.compare``: many families fitted to one sample, and ranked."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+from ._batch.blocks import in_parallel
+from ._data import arrange
+from ._data.sample import Sample
+from ._distributions.base import Family
+from ._families import as_family
+from ._families import families as catalogue
+from ._fit import Fit
+from ._fitting.request import make_plan, require_float64, run_fit
+from ._inference.checks import one_of
+from ._inference.page import Page, Shown, decimals, number
+from ._inference.risk_sets import has_order
+from ._inference.summary import CRITERIA, describe_sample
+from ._objectives import as_estimator
+from ._status import Status
+
+COMMON = (
+    *("exponential", "weibull", "gamma", "lognormal", "log_logistic"),
+    *("normal", "logistic", "gumbel_min", "gompertz", "weibull3"),
+)
+_STATISTICS = ("ks", "cvm", "ad")
+_GOF = ("ks", "ks_p", "cvm", "cvm_p", "ad", "ad_p")
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Comparison(Shown):
+    """Families in order of merit. Those with no estimate come last, without criteria.
+
+    Attributes:
+        rows: The rows of ``table`` as dicts.
+        fits: By name, in the same order. A family that could not be fitted at all is left out.
+    """
+
+    rows: list[dict[str, Any]]
+    fits: dict[str, Fit]
+    method: str
+    criterion: str
+
+    @cached_property
+    def table(self) -> Any:
+        """A DataFrame, best first. ``delta`` is the criterion's excess over the best, and ``message`` says why
+        a family has no estimate. The p-values treat the parameters as known."""
+        import pandas as pd
+
+        return pd.DataFrame(self.rows, index=[row["family"] for row in self.rows])
+
+    @property
+    def best(self) -> Fit:
+        """The fit of the first row. Raises ``ValueError`` if no family has an estimate."""
+        first = self.rows[0]
+        if first["family"] not in self.fits or not self.fits[first["family"]].ok:
+            raise ValueError(f"no family has an estimate. The first is {first['family']}: {first['message']}")
+        return self.fits[first["family"]]
+
+    def _page(self) -> Page:
+        criteria = dict.fromkeys([self.criterion if self.criterion in CRITERIA else "aic", "bic"])
+        table = [["family", "status", "k", "loglik", *criteria, "delta", *_STATISTICS]]
+        estimates = []
+        for row in self.rows:
+            figures = [decimals(row[key]) for key in ("loglik", *criteria, "delta")]
+            statistics = [decimals(row[key], 4) for key in _STATISTICS]
+            table.append([row["family"], row["status"], str(row["n_params"]), *figures, *statistics])
+            values = ", ".join(
+                f"{name} = {number(value)}" + f" (se {number(se, 3)})" * (not math.isnan(se))
+                for (name, value), se in zip(row["params"].items(), row["se"].values(), strict=True)
+            )
+            estimates.append(f"{row['family']}: {values or row['message']}")
+        above = [f"sample: {describe_sample(fit)}" for fit in list(self.fits.values())[:1]]
+        return Page(f"Families fitted by {self.method}, ranked by {self.criterion}", above, table, estimates)
+
+
+def compare(
+    data: Any,
+    families: Any = None,
+    method: str = "mle",
+    criterion: str = "aic",
+    fixed: Mapping[str, Mapping[str, Any]] | None = None,
+) -> Comparison:
+    """Fit several families to one sample and rank them. One that fails gets a row that says why.
+
+    Args:
+        data: Exact times, or a ``Sample``.
+        families: A list of names or classes, a dict of them by the labels to show, or ``"all"`` for the
+            catalogue. By default, ten common families.
+        method: The estimation method, as in ``fit``.
+        criterion: ``aic``, ``aicc``, ``bic``, ``hqic``, ``caic``, ``ks``, ``cvm`` or ``ad``. Less is better.
+        fixed: For a family's name or label, the parameters to hold.
+    """
+    require_float64()
+    as_estimator(method)
+    one_of(criterion, "criterion", (*CRITERIA, *_STATISTICS))
+    sample, chosen, held = arrange.as_sample(data), _by_label(families), dict(fixed or {})
+    if sample.batch_shape:
+        raise ValueError(f"compare takes one sample, but the data are a batch of shape {sample.batch_shape}")
+    if criterion in _STATISTICS and not has_order(sample):
+        raise ValueError(f"criterion {criterion!r} needs the order of the failures, which these data hide")
+    for label, values in held.items():
+        if label not in chosen:
+            raise ValueError(f"fixed is by family, and {label!r} is not among {', '.join(chosen)}")
+        if any(value.ndim for value in make_plan(chosen[label], method, values, None, None)[1].values()):
+            raise ValueError(f"the fixed values of {label} must be single numbers")
+
+    # The families with most parameters compile longest, so they start first.
+    labels = sorted(chosen, key=lambda label: -len(chosen[label].parameters))
+    tried = in_parallel(lambda label: _attempt(label, chosen[label], sample, method, held.get(label)), labels)
+    outcomes = dict(zip(labels, tried, strict=True))
+    if len(tried) > 1 and not any(fit for _, fit in tried) and len({row["message"] for row, _ in tried}) == 1:
+        raise ValueError(tried[0][0]["message"])
+
+    def merit(label: str) -> tuple[int, float]:
+        row, fit = outcomes[label]
+        return (2 if fit is None else 0 if fit.ok else 1), math.inf if math.isnan(row[criterion]) else row[
+            criterion
+        ]
+
+    ranked = {label: outcomes[label] for label in sorted(chosen, key=merit)}
+    rows = [row for row, _ in ranked.values()]
+    for row in rows:
+        row["delta"] = row[criterion] - rows[0][criterion]
+    return Comparison(rows, {label: fit for label, (_, fit) in ranked.items() if fit}, method, criterion)
+
+
+def _by_label(families: Any) -> dict[str, Family]:
+    if families is None or isinstance(families, str | type):
+        families = COMMON if families is None else list(catalogue) if families == "all" else [families]
+    if isinstance(families, Mapping):
+        chosen = {str(label): as_family(family) for label, family in families.items()}
+    else:
+        chosen = {}
+        for family in dict.fromkeys(map(as_family, families)):
+            namesakes = sum(other.name == family.name for other in chosen.values())
+            chosen[f"{family.name} ({namesakes + 1})" if namesakes else family.name] = family
+    if not chosen:
+        raise ValueError("families is empty")
+    return chosen
+
+
+def _attempt(
+    label: str, family: Family, sample: Sample, method: str, fixed: Any
+) -> tuple[dict[str, Any], Fit | None]:
+    row: dict[str, Any] = {
+        "family": label,
+        "status": "",
+        "n_params": len(family.parameters) - len(fixed or ()),
+    }
+    row |= dict.fromkeys(("loglik", *CRITERIA, "delta", *_GOF), math.nan) | {"params": {}, "se": {}}
+    try:
+        found = run_fit(family, sample, method, fixed)
+        fit = Fit(found._estimate, found.sample, found._given, found._plan)
+        gof = fit.gof() if fit.ok and has_order(sample) else None
+    except ValueError as error:
+        return row | {"status": Status.INVALID_DATA.name, "message": str(error)}, None
+    except Exception as error:  # A user's own family may raise anything, and must not stop the others.
+        return row | {"status": "ERROR", "message": f"{type(error).__name__}: {error}"}, None
+    row |= {"status": fit.status.name, "loglik": float(fit.loglik), "message": fit.message}
+    if fit.ok:
+        row |= {key: float(getattr(fit, key)) for key in CRITERIA}
+        row |= {key: {name: float(v) for name, v in getattr(fit, key).items()} for key in ("params", "se")}
+    if gof:
+        row |= {key: float(getattr(gof, key)) for key in _GOF}
+    return row, fit

@@ -1,0 +1,1 @@
+"""Intervals, tests and goodness of fit, as functions of a ``FitResult``."""

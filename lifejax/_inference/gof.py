@@ -1,0 +1,104 @@
+"""Goodness of fit."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+
+from .._fitting.result import FitResult
+from .._status import Status
+from . import null_laws
+from .checks import generator, require_concrete, whole_number
+from .designs import parametric_design
+from .discrepancy import Statistics, statistics
+from .page import Page, Shown, count_statuses, in_words, number
+from .refit import monte_carlo_p, refit, replicates, require_estimate, singles, warn_of_failures
+from .risk_sets import has_order
+
+_TESTS = {"ks": "Kolmogorov-Smirnov", "cvm": "Cramer-von Mises", "ad": "Anderson-Darling"}
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class GoodnessOfFit(Shown):
+    """The Kolmogorov-Smirnov, Cramer-von Mises and Anderson-Darling statistics, with their p-values.
+
+    Attributes:
+        note: What the p-values assume.
+        replications: The number of bootstrap samples behind each p-value, or 0.
+        counts: How many of their refits had each status.
+    """
+
+    ks: Any
+    cvm: Any
+    ad: Any
+    ks_p: Any
+    cvm_p: Any
+    ad_p: Any
+    note: str
+    _complete_n: Any
+    replications: int = 0
+    counts: dict[Status, int] = field(default_factory=dict)
+
+    @property
+    def ks_p_exact(self) -> Any:
+        """The p-value of ``ks`` from its law at this n. It always treats the parameters as known."""
+        return null_laws.ks_p_exact(self.ks, self._complete_n)
+
+    def _page(self) -> Page:
+        below = [self.note, *([f"Refits: {in_words(self.counts)}."] if self.counts else [])]
+        if batch := np.shape(self.ks):
+            return Page(f"Goodness of fit of a batch {batch}", below=below)
+        rows = [
+            [name, number(getattr(self, key)), number(getattr(self, f"{key}_p"), 4)]
+            for key, name in _TESTS.items()
+        ]
+        return Page("Goodness of fit", (), [["test", "statistic", "p-value"], *rows], below)
+
+
+def goodness_of_fit(fit: FitResult, bootstrap: int = 0, seed: Any = 0) -> GoodnessOfFit:
+    require_concrete(fit, "gof")
+    bootstrap, rng, sample = whole_number(bootstrap, "bootstrap", 0), generator(seed), fit.sample
+    if not has_order(sample).any():
+        raise ValueError(
+            "the goodness-of-fit statistics need the order of the failures, which interval censoring hides, as "
+            "does left censoring among other times. Compare with kaplan_meier(data), or with a wider family by "
+            "likelihood_ratio_test"
+        )
+    found = statistics(fit)
+    counts = np.asarray(sample.counts)
+    plain = np.asarray(sample._rows("exact")) & (counts == np.round(counts))
+    if sample.entry is not None:
+        plain &= np.asarray(sample.entry) == -np.inf
+    n = np.where((plain | (counts == 0)).all(axis=-1) & (sample.n > 0), sample.n, np.nan)[()]
+    if bootstrap:
+        p, statuses = _bootstrap_p(fit, found, bootstrap, rng)
+        note = f"The p-values allow for estimation, by refitting {bootstrap} samples from the fitted law."
+        return GoodnessOfFit(*found, p[0], p[1], p[2], note, n, bootstrap, statuses)
+    note = "The p-values treat the parameters as known, so they are too large; the bootstrap allows for estimation."
+    if np.isnan(n).all():
+        note = (
+            "Censored, truncated or fractionally weighted data have no tabulated p-values; use the bootstrap."
+        )
+    tabulated = null_laws.ks_p(found.ks, n), null_laws.cvm_p(found.cvm, n), null_laws.ad_p(found.ad, n)
+    return GoodnessOfFit(*found, *tabulated, note, n)
+
+
+def _bootstrap_p(
+    fit: FitResult, found: Statistics, replications: int, rng: np.random.Generator
+) -> tuple[np.ndarray, dict[Status, int]]:
+    observed = np.array(found)
+    p, statuses = np.full(observed.shape, np.nan), [np.zeros(0, int)]
+    if not fit.sample.batch_shape:
+        require_estimate(fit)
+    for index, single in singles(fit, fit.ok & ~np.isnan(found.ks)):
+        drawn = []
+        for sample in replicates(parametric_design(single), replications, rng):
+            again = refit(single, sample)
+            drawn.append(np.array(statistics(again)))
+            statuses.append(again.status)
+        p[:, *index] = monte_carlo_p(observed[:, *index], np.concatenate(drawn, axis=-1))
+    counts = count_statuses(np.concatenate(statuses))
+    warn_of_failures(counts, "Their statistics are taken where the search ended")
+    return p, counts

@@ -1,0 +1,67 @@
+"""Fitting again: to new samples, or with more parameters held."""
+
+from __future__ import annotations
+
+import os
+import sys
+import warnings
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+
+from .._batch.estimates import estimate_all
+from .._data.sample import Sample
+from .._fitting.diagnosis import explain
+from .._fitting.result import FitResult
+from .._status import FitWarning, Status
+from .designs import Design
+from .page import in_words
+
+# The most observations that are drawn and held at once.
+_VALUES = 2**22
+_PACKAGE = os.path.dirname(os.path.dirname(__file__)) + os.sep
+
+
+def refit(fit: FitResult, sample: Sample) -> FitResult:
+    """A batch of samples fitted just as a single fit's was: the same method, fixed values, start and solver."""
+    given = np.broadcast_to(fit._given, (*sample.batch_shape, len(fit.params)))
+    return FitResult(estimate_all(fit._plan, sample, given), sample, given, fit._plan)
+
+
+def replicates(design: Design, replications: int, rng: np.random.Generator) -> Iterator[Sample]:
+    """New samples as one batch, or as several where memory calls for it."""
+    most = max(1, _VALUES // design.rows)
+    for first in range(0, replications, most):
+        yield design.draw(min(most, replications - first), rng)
+
+
+def singles(fit: FitResult, chosen: Any) -> Iterator[tuple[tuple[int, ...], FitResult]]:
+    """The chosen fits of a batch with their indices. A single fit has the index ``()``."""
+    for index in np.argwhere(chosen):
+        yield tuple(index), fit[tuple(index)] if len(index) else fit
+
+
+def require_estimate(fit: FitResult) -> None:
+    if not fit.ok:
+        raise ValueError(f"the bootstrap needs an estimate, but {explain(fit)}")
+
+
+def monte_carlo_p(observed: Any, drawn: np.ndarray) -> Any:
+    """The share of values, the observed one included, that are at least as large. A missing one counts as such."""
+    return (1 + np.sum(~(drawn < np.expand_dims(observed, -1)), axis=-1)) / (1 + drawn.shape[-1])
+
+
+def warn_of_failures(counts: dict[Status, int], consequence: str) -> None:
+    failed = {status: count for status, count in counts.items() if not status.is_estimate}
+    if failed:
+        share = f"{sum(failed.values())} of {sum(counts.values())}"
+        warn(f"{share} bootstrap refits found no estimate ({in_words(failed)}). {consequence}")
+
+
+def warn(message: str) -> None:
+    """A ``FitWarning`` that points at the caller's own line."""
+    level, frame = 1, sys._getframe()
+    while frame.f_back and frame.f_code.co_filename.startswith(_PACKAGE):
+        level, frame = level + 1, frame.f_back
+    warnings.warn(message, FitWarning, stacklevel=level)
