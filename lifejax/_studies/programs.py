@@ -1,0 +1,143 @@
+"""Users' functions in a study: their own estimators, and targets beyond the parameters."""
+
+from __future__ import annotations
+
+import functools
+import re
+from collections.abc import Callable, Mapping
+from typing import Any
+
+import jax
+import jax.numpy as jnp
+import numpy as np
+from jax import Array
+
+from .._batch.blocks import block_of
+from .._data.sample import Sample
+from .._distributions.base import Distribution, Family
+from .._fitting.result import FitResult
+from .._status import Status
+from .checks import suggest
+from .fingerprint import Program
+
+Target = Callable[[Distribution], Any]
+
+_OF_A_NUMBER = ("sf", "cdf", "pdf", "hazard", "cumulative_hazard", "reversed_hazard", "mean_residual_life")
+_OF_A_NUMBER += ("ppf", "isf", "quantile", "moment")  # type: ignore[assignment]
+_OF_NOTHING = ("mean", "median", "mode", "var", "std", "skewness", "kurtosis", "entropy")
+
+
+@functools.lru_cache(maxsize=256)
+def _compiled(program: Program) -> Any:
+    # Not a Kernel: its single machine-code loop cannot hold every operation that a user may call.
+    return jax.jit(jax.vmap(program.function))
+
+
+def run(program: Program, rows: int, device: Any, *arguments: Any) -> Any:
+    """The program on each row. Blocks are filled up to ``rows``, so that their number of rows compiles nothing."""
+    count = len(jax.tree.leaves(arguments)[0])
+
+    def filled(array: np.ndarray) -> np.ndarray:
+        block = block_of(array, (rows, *array.shape[1:]))
+        block[count:] = array[0]
+        return block
+
+    found = _compiled(program)(*jax.device_put(jax.tree.map(filled, arguments), device))
+    return jax.tree.map(lambda array: np.asarray(array)[:count], found)
+
+
+def named_target(text: str) -> Target:
+    """The function that text such as ``"sf(1.5)"`` or ``"mean"`` names."""
+    match = re.fullmatch(r"\s*(\w+)\s*(?:\((.*)\))?\s*", text)
+    name, argument = (match[1], (match[2] or "").strip()) if match else (text, "")
+    if name not in _OF_A_NUMBER + _OF_NOTHING:
+        raise ValueError(f"unknown target {text!r}; {suggest(name, _OF_A_NUMBER + _OF_NOTHING)}")
+    if name in _OF_NOTHING:
+        if argument:
+            raise ValueError(f"the target {name} takes no argument, but is written {text!r}")
+        return lambda d: getattr(d, name)()
+    try:
+        value = float(argument)
+    except ValueError:
+        raise ValueError(f"the target {text!r} needs one number, as in '{name}(0.5)'") from None
+    return lambda d: getattr(d, "ppf" if name == "quantile" else name)(value)
+
+
+def target_values(targets: Mapping[str, Target], d: Distribution) -> Array:
+    values = {name: jnp.asarray(_traced(f"the target {name!r}", f, d), float) for name, f in targets.items()}
+    for name, value in values.items():
+        if value.size != 1:
+            raise ValueError(f"the target {name!r} must give one number, not an array of shape {value.shape}")
+    return jnp.stack([value.reshape(()) for value in values.values()])
+
+
+def target_program(family: Family, targets: Mapping[str, Target]) -> Program:
+    """Maps (parameters, errors, correlations) to the targets and their errors by the delta method.
+
+    A parameter with no error, being fixed or on a bound, counts as known.
+    """
+
+    def values(params: Array) -> tuple[Array, Array]:
+        found = target_values(targets, family._of(**dict(zip(family._names(), params, strict=True))))
+        return found, found
+
+    def with_errors(params: Array, se: Array, correlation: Array) -> tuple[Array, Array]:
+        slopes, found = jax.jacfwd(values, has_aux=True)(params)
+        varies = ~jnp.isnan(se)
+        effects = jnp.where(varies, slopes * se, 0.0)
+        products = (
+            effects[:, :, None] * effects[:, None, :] * jnp.where(varies & varies[:, None], correlation, 0.0)
+        )
+        variance = jnp.sum(products, axis=(1, 2))
+        return found, jnp.where(variance > 0, jnp.sqrt(variance), jnp.nan)
+
+    k = len(family.parameters)
+    return Program.of(with_errors, np.ones(k), np.ones(k), np.ones((k, k)))
+
+
+def estimator_program(
+    name: str, function: Callable[[Any], Any], family: Family, fixed: tuple[str, ...], example: Sample
+) -> tuple[Program, bool]:
+    """Maps (sample, fixed values) to (parameters, errors, correlations, status); and whether it has errors."""
+    names, k, what = family._names(), len(family.parameters), f"the estimator {name!r}"
+    has_errors = False
+
+    def vector(values: Any, held: Any, needed: bool) -> Array:
+        values = values.params if isinstance(values, Distribution) else values
+        free = [each for each in names if each not in fixed]
+        if not isinstance(values, Mapping) or values.keys() - set(names) or (needed and free - values.keys()):
+            got = f"the keys {list(values)}" if isinstance(values, Mapping) else type(values).__name__
+            raise ValueError(f"{what} must return a dict with the keys {', '.join(free)}, not {got}")
+        if wide := [each for each, value in values.items() if jnp.shape(value)]:
+            raise ValueError(f"{what} must give one number for {wide[0]}, not an array")
+        chosen = (held[i] if each in fixed else values.get(each, np.nan) for i, each in enumerate(names))
+        return jnp.stack([jnp.asarray(value, float) for value in chosen])
+
+    def estimate(sample: Sample, given: Array) -> tuple[Array, ...]:
+        nonlocal has_errors
+        result = _traced(what, function, sample.lower if sample.scheme == "complete" else sample)
+        unknown, correlation = np.full(k, np.nan), jnp.full((k, k), np.nan)
+        status: Any = int(Status.CONVERGED)
+        errors: Any = {}
+        if isinstance(result, FitResult):
+            if result.family is family:
+                correlation = result._estimate.correlation
+            result, errors, status = result.params, result.se if result.method == "mle" else {}, result.status
+        elif isinstance(result, tuple) and len(result) == 2 and isinstance(result[1], Mapping):
+            result, errors = result
+        has_errors = bool(errors)
+        params = vector(result, given, needed=True)
+        failed = (status <= int(Status.BOUNDARY)) & ~jnp.all(jnp.isfinite(params))
+        status = jnp.where(failed, int(Status.NO_OPTIMUM), status)
+        return params, vector(errors, unknown, needed=False), correlation, status
+
+    return Program.of(estimate, example, np.ones(k)), has_errors
+
+
+def _traced(what: str, function: Callable[[Any], Any], argument: Any) -> Any:
+    try:
+        return function(argument)
+    except (jax.errors.JAXTypeError, jax.errors.JAXIndexError) as error:
+        raise TypeError(
+            f"{what} cannot be compiled: write it with jax.numpy, and with jnp.where in place of `if`"
+        ) from error
