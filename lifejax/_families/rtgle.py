@@ -7,10 +7,8 @@ from .._distributions.summary import Starts, Summary
 from .._generators.record_transmuted import record_transmuted
 from .linear_exponential import GeneralizedLinearExponential, share_chart, share_starts
 
-# (share of the linear term, p), most often best first.
-_STARTS = np.array(
-    [(0.5, 0.6), (0.9, 0.9), (0.1, 1.0), (1.0, 0.6), (0.5, 0.1), (0.1, 0.6), (0.9, 0.1), (0.5, 1.0)]
-)
+# (share of the linear term, p), chosen greedily from a grid to reach the best optimum of simulated samples.
+_STARTS = np.array([(0.9, 0.8), (0.5, 0.6), (0.1, 0.35), (0.7, 0.35), (0.9, 0.92), (0.1, 0.8)])
 
 
 class RTGLE(record_transmuted(GeneralizedLinearExponential)):  # type: ignore[misc]

@@ -86,14 +86,14 @@ class Axis:
         return low, high, self.low_closed, self.high_closed
 
 
-def _axis(parameter: Parameter, limits: tuple[Any, Any], touch: tuple[bool, bool], data: Summary) -> Axis:
+def _axis(parameter: Parameter, limits: tuple[Any, Any], touch: bool, data: Summary) -> Axis:
     low: Any = parameter.low if parameter.low > -math.inf else None
     high: Any = parameter.high if parameter.high < math.inf else None
     low_closed, high_closed = parameter.low_closed, parameter.high_closed
     if limits[0] is not None:
-        low, low_closed = limits[0] if low is None else jnp.maximum(low, limits[0]), touch[1]
+        low, low_closed = limits[0] if low is None else jnp.maximum(low, limits[0]), touch
     if limits[1] is not None:
-        high, high_closed = limits[1] if high is None else jnp.minimum(high, limits[1]), touch[0]
+        high, high_closed = limits[1] if high is None else jnp.minimum(high, limits[1]), touch
     unit = data.std if parameter.location or parameter.edge else 1.0
     centre = data.mean if parameter.location else 0.0
     return Axis(parameter.name, low, high, low_closed, high_closed, unit, centre)
@@ -125,11 +125,7 @@ class Coordinates:
         limits = family._limits(*reach) if reach else {}
         axes = []
         for parameter in self.parameters:
-            closed = (
-                (touch and family._closed[0], touch and family._closed[1])
-                if parameter.edge
-                else (False, False)
-            )
+            closed = touch and parameter.edge is not None and family._closed[parameter.edge == "upper"]
             if parameter.name not in fixed:
                 axes.append(_axis(parameter, limits.get(parameter.name, (None, None)), closed, data))
         # The Newton step holds a coordinate at a wall after allowing for those before it.
