@@ -4,10 +4,12 @@ import difflib
 
 from .distances import AD, CVM, LS, WLS
 from .likelihood import MLE
+from .modified_likelihood import MML
+from .moments import MOM, MOM_N1
 from .spacings import MPS
 from .terms import Estimator
 
-METHODS = {method.name: method for method in (MLE, MPS, LS, WLS, CVM, AD)}
+METHODS = {method.name: method for method in (MLE, MPS, LS, WLS, CVM, AD, MOM, MOM_N1, MML)}
 
 
 def as_estimator(name: str) -> Estimator:

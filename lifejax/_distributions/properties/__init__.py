@@ -1,7 +1,228 @@
 """Moments, entropies and other summaries of a distribution."""
 
+from __future__ import annotations
+
+from collections.abc import Callable
+from typing import TYPE_CHECKING, Any
+
+import jax
+import jax.numpy as jnp
+import numpy as np
+from jax import Array
+
+from ..._arrays import as_floats, is_traced
 from ..functions import Functions
+from . import comparison, entropies, moments, shape
+from .closed import closed
+from .comparison import Orders
+from .rows import concrete_rows, each_row
+
+if TYPE_CHECKING:
+    from ..base import Distribution
+
+_ONE, _TWO = np.float64(1), np.float64(2)
 
 
 class Properties(Functions):
-    """Summaries that every family has."""
+    """Summaries that every family has. Arguments broadcast against the parameters.
+
+    Each uses the family's closed form if there is one, and quadrature otherwise. A divergent integral is inf
+    or -inf, and a quantity with no meaning is NaN. All that give numbers work under ``jit`` and ``grad``.
+    """
+
+    def _closed_or(self, name: str, generic: Callable[..., Array], *arguments: Any) -> Array:
+        value = closed(name, self, *arguments)
+        return each_row(generic, self, *arguments) if value is None else value
+
+    def mean(self) -> Array:
+        """``E[X]``."""
+        value = closed("mean", self)
+        value = closed("moment", self, _ONE) if value is None else value
+        return each_row(moments.mean, self) if value is None else value
+
+    def var(self) -> Array:
+        """The variance."""
+        if (value := closed("var", self)) is not None:
+            return value
+        if not is_traced(second := closed("moment", self, _TWO)) and second is not None:
+            with np.errstate(all="ignore"):
+                difference = np.asarray(second) - np.asarray(self.mean()) ** 2
+            if np.all(difference > 1e-3 * np.asarray(second)):
+                return jnp.asarray(difference)
+        return self.central_moment(2)
+
+    def std(self) -> Array:
+        """The standard deviation."""
+        return jnp.sqrt(self.var())
+
+    def coefficient_of_variation(self) -> Array:
+        """The standard deviation divided by the mean."""
+        return self.std() / self.mean()
+
+    def skewness(self) -> Array:
+        """The third central moment divided by the cube of the standard deviation."""
+        return each_row(moments.standardised_moment, self, np.float64(3))
+
+    def kurtosis(self) -> Array:
+        """Pearson's kurtosis, which is 3 for the normal law. SciPy gives this less 3."""
+        return each_row(moments.standardised_moment, self, np.float64(4))
+
+    def moment(self, r: Any) -> Array:
+        """``E[X**r]`` for real r. If X can be negative, r must be whole, and not negative if X crosses 0."""
+        return self._closed_or("moment", moments.raw_moment, as_floats(r, "r"))
+
+    def central_moment(self, r: Any) -> Array:
+        """``E[(X - mean)**r]`` for r = 0, 1, 2, ..."""
+        return each_row(moments.central_moment, self, _whole(r, "r", 0))
+
+    def mgf(self, t: Any) -> Array:
+        """The moment generating function ``E[exp(t X)]``."""
+        return self._closed_or("mgf", moments.mgf, as_floats(t, "t"))
+
+    def geometric_mean(self) -> Array:
+        """``exp(E[log X])``; NaN if X can be negative."""
+        return each_row(moments.geometric_mean, self)
+
+    def harmonic_mean(self) -> Array:
+        """``1 / E[1 / X]``; NaN where that expectation does not exist."""
+        reciprocal = self.moment(-1)
+        return jnp.where(jnp.isfinite(reciprocal), 1 / reciprocal, jnp.nan)
+
+    def l_moment(self, r: Any) -> Array:
+        """The L-moment of order r = 1, 2, ... (Hosking 1990)."""
+        return each_row(moments.l_moment, self, _whole(r, "r", 1))
+
+    def gini_mean_difference(self) -> Array:
+        """``E|X - Y|`` for two independent draws."""
+        return 2 * self.l_moment(2)
+
+    def mean_residual_life(self, x: Any) -> Array:
+        """``E[X - x | X > x]``; 0 from the upper end of the support on."""
+        return each_row(moments.mean_residual_life, self, as_floats(x, "x"))
+
+    def median(self) -> Array:
+        """The quantile at one half."""
+        return self.ppf(0.5)
+
+    def mode(self) -> Array:
+        """The highest point of the density, which may be an end of the support."""
+        return self._closed_or("mode", shape.mode)
+
+    def iqr(self) -> Array:
+        """The interquartile range."""
+        return _octile_measures(self)[0]
+
+    def galton_skewness(self) -> Array:
+        """``(Q3 - 2 Q2 + Q1) / (Q3 - Q1)`` in the quartiles; also called Bowley's."""
+        return _octile_measures(self)[1]
+
+    def moors_kurtosis(self) -> Array:
+        """``(E7 - E5 + E3 - E1) / (E6 - E2)`` in the octiles (Moors 1988)."""
+        return _octile_measures(self)[2]
+
+    def entropy(self) -> Array:
+        """Shannon's entropy ``-E[log f(X)]``, in nats."""
+        return self._closed_or("entropy", entropies.shannon)
+
+    def renyi_entropy(self, order: Any) -> Array:
+        """``log(R) / (1 - order)``, where R is the integral of ``f**order``."""
+        return each_row(entropies.renyi, self, _positive(order))
+
+    def tsallis_entropy(self, order: Any) -> Array:
+        """``(R - 1) / (1 - order)``, where R is the integral of ``f**order``."""
+        return entropies.tsallis(self.renyi_entropy(order), _positive(order))
+
+    def havrda_charvat_entropy(self, order: Any) -> Array:
+        """``(R - 1) / (2**(1 - order) - 1)``, where R is the integral of ``f**order``."""
+        return entropies.havrda_charvat(self.renyi_entropy(order), _positive(order))
+
+    def arimoto_entropy(self, order: Any) -> Array:
+        """``order * (R**(1 / order) - 1) / (1 - order)``, where R is the integral of ``f**order``."""
+        return entropies.arimoto(self.renyi_entropy(order), _positive(order))
+
+    def extropy(self) -> Array:
+        """Minus half the integral of the squared density."""
+        return -0.5 * jnp.exp(-self.renyi_entropy(2))
+
+    def order_statistic(self, r: int, n: int) -> Distribution:
+        """The distribution of the r-th smallest of n independent draws."""
+        from ..order_statistics import order_statistic
+
+        return order_statistic(self, r, n)
+
+    def record(self, n: int) -> Distribution:
+        """The distribution of the n-th upper record. The first record is the first draw."""
+        from ..order_statistics import record
+
+        return record(self, n)
+
+    def record_joint_pdf(self, x: Any) -> Array:
+        """The joint density of the first upper records, which run along the last axis; 0 unless they rise."""
+        x = as_floats(x, "x")
+        if x.ndim == 0 or x.shape[-1] == 0:
+            raise ValueError("x must hold one or more records along its last axis")
+        return _record_joint_pdf(self, x)
+
+    def stress_strength(self, stress: Properties) -> Array:
+        """``P(stress < strength)``, where this is the strength and the two are independent."""
+        return each_row(comparison.stress_strength, self, _distribution(stress, "stress"))
+
+    def hazard_shape(self) -> Any:
+        """``"constant"``, ``"increasing"``, ``"decreasing"``, ``"bathtub"`` or ``"unimodal"``.
+
+        More turns are spelt out, as in ``"increasing-decreasing-increasing"``. A batch gives an array.
+        """
+        batch, rows = concrete_rows("hazard_shape", self)
+        return _words([shape.hazard_shape(*row) for row in rows], batch)
+
+    def stochastic_orders(self, other: Properties) -> Orders:
+        """Whether this law is ``"smaller"``, ``"larger"``, ``"equal"`` or ``"unordered"`` beside another.
+
+        The fields are ``stochastic``, ``hazard_rate``, ``likelihood_ratio`` and ``mean_residual_life``.
+        Smaller means shorter-lived. This is a check on a grid, not a proof.
+        """
+        batch, rows = concrete_rows("stochastic_orders", self, _distribution(other, "other"))
+        found = [comparison.stochastic_orders(*row) for row in rows]
+        return Orders(*(_words([orders[i] for orders in found], batch) for i in range(len(Orders._fields))))
+
+
+@jax.jit
+def _octile_measures(d: Functions) -> tuple[Array, Array, Array]:
+    e1, e2, e3, e4, e5, e6, e7 = d.ppf((np.arange(1, 8) / 8).reshape(7, *[1] * len(d.batch_shape)))
+    return e6 - e2, ((e6 - e4) - (e4 - e2)) / (e6 - e2), ((e7 - e5) + (e3 - e1)) / (e6 - e2)
+
+
+@jax.jit
+def _record_joint_pdf(d: Functions, x: Array) -> Array:
+    batch = np.broadcast_shapes(x.shape[:-1], d.batch_shape)
+    x = jnp.moveaxis(jnp.broadcast_to(x, batch + x.shape[-1:]), -1, 0)
+    logpdf = d.logpdf(x)
+    possible = jnp.all(jnp.diff(x, axis=0) > 0, axis=0) & jnp.all(logpdf != -jnp.inf, axis=0)
+    log_density = jnp.sum(logpdf, axis=0) - jnp.sum(d.logsf(x[:-1]), axis=0)
+    return jnp.where(jnp.isnan(x).any(axis=0), jnp.nan, jnp.exp(jnp.where(possible, log_density, -jnp.inf)))
+
+
+def _whole(value: Any, what: str, least: int) -> Any:
+    array = as_floats(value, what)
+    if not is_traced(array) and not np.all(
+        np.isfinite(array) & (array >= least) & (array == np.round(array))
+    ):
+        raise ValueError(f"{what} must be a whole number, {least} or more, but is {value}")
+    return array
+
+
+def _positive(order: Any) -> Any:
+    array = as_floats(order, "order")
+    if not is_traced(array) and not np.all(np.isfinite(array) & (array > 0)):
+        raise ValueError(f"order must be positive and finite, but is {order}")
+    return array
+
+
+def _distribution(value: Any, what: str) -> Properties:
+    if not isinstance(value, Properties):
+        raise TypeError(f"{what} must be a distribution with its parameters, not {value!r:.60}")
+    return value
+
+
+def _words(words: list[str], batch: tuple[int, ...]) -> Any:
+    return np.array(words, str).reshape(batch) if batch else words[0]

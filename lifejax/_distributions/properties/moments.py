@@ -1,0 +1,151 @@
+"""Moments and other means of one distribution, from its quadrature nodes."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import jax
+import jax.numpy as jnp
+import numpy as np
+from jax import Array, lax
+
+from ..core import Core
+from .nodes import WHOLE, Nodes, nodes_of, span_of
+from .quadrature import integrate
+
+
+def _power(nodes: Nodes, z: Array, r: Any) -> Array:
+    size = lax.stop_gradient(jnp.where(z == 0, 1.0, jnp.abs(z)))
+    return integrate(nodes, (z / size) ** r, r * jnp.log(size))
+
+
+@jax.jit
+def _mean(nodes: Nodes) -> Array:
+    return nodes.median + integrate(nodes, nodes.x - nodes.median)
+
+
+def mean(d: Core) -> Array:
+    return _mean(nodes_of(d, WHOLE))
+
+
+@jax.jit
+def _raw(nodes: Nodes, r: Array) -> Array:
+    low, high = nodes.support
+    undefined = (low < 0) & ((r != jnp.round(r)) | ((r < 0) & (high > 0)))
+    return jnp.where(undefined, jnp.nan, _power(nodes, nodes.x, r))
+
+
+def raw_moment(d: Core, r: Array) -> Array:
+    return _raw(nodes_of(d, WHOLE), r)
+
+
+@jax.jit
+def _central(nodes: Nodes, centre: Array, r: Array) -> Array:
+    value = _power(nodes, nodes.x - jnp.where(jnp.isfinite(centre), centre, nodes.median), r)
+    endless = jnp.where(jnp.isinf(centre) & (r % 2 == 0), jnp.inf, jnp.nan)
+    return jnp.where(r == 0, 1.0, jnp.where(jnp.isfinite(centre), jnp.where(r == 1, 0.0, value), endless))
+
+
+def central_moment(d: Core, r: Array) -> Array:
+    nodes = nodes_of(d, WHOLE)
+    return _central(nodes, _mean(nodes), r)
+
+
+@jax.jit
+def _in_spreads(nodes: Nodes) -> Nodes:
+    """The nodes in units of their own spread, so that powers of them do not overflow."""
+    return nodes._replace(x=(nodes.x - nodes.median) / nodes.spread, median=jnp.zeros(()))
+
+
+def standardised_moment(d: Core, r: Array) -> Array:
+    nodes = _in_spreads(nodes_of(d, WHOLE))
+    centre = _mean(nodes)
+    return _standardise(_central(nodes, centre, r), _central(nodes, centre, np.float64(2)), r)
+
+
+@jax.jit
+def _standardise(moment: Array, variance: Array, r: Array) -> Array:
+    return moment / variance ** (r / 2)
+
+
+@jax.jit
+def _geometric(nodes: Nodes) -> Array:
+    return jnp.where(nodes.support[0] < 0, jnp.nan, jnp.exp(integrate(nodes, jnp.log(nodes.x))))
+
+
+def geometric_mean(d: Core) -> Array:
+    return _geometric(nodes_of(d, WHOLE))
+
+
+@jax.jit
+def _l_moment(nodes: Nodes, r: Array) -> Array:
+    def raise_degree(k: Array, pair: tuple[Array, Array]) -> tuple[Array, Array]:
+        higher = ((2 * k + 1) * (2 * cdf - 1) * pair[1] - k * pair[0]) / (k + 1)
+        return pair[1], higher
+
+    cdf, degree = lax.stop_gradient(nodes.cdf), lax.stop_gradient(r).astype(int) - 1
+    legendre = lax.fori_loop(0, degree, raise_degree, (jnp.zeros_like(cdf), jnp.ones_like(cdf)))[1]
+    return integrate(nodes, (nodes.x - nodes.median) * legendre) + jnp.where(r == 1, nodes.median, 0.0)
+
+
+def l_moment(d: Core, r: Array) -> Array:
+    return _l_moment(nodes_of(d, WHOLE), r)
+
+
+@jax.jit
+def _decay_rates(d: Core, nodes: Nodes) -> Array:
+    """The exponential rate at which the density finally falls on each side: 0 for a heavier tail.
+
+    A lognormal tail overtakes ``exp(-t x)`` only far beyond the nodes, so this looks as far as floats go.
+    """
+    d, nodes = lax.stop_gradient((d, nodes))
+    distance = nodes.spread * 2.0 ** np.arange(1000)
+    x = nodes.median + np.array([[-1.0], [1.0]]) * distance
+    fall = -jnp.log(nodes.spread) - d._logpdf_anywhere(x.ravel()).reshape(x.shape)
+
+    def rate(fall: Array, end: Array) -> Array:
+        last = jnp.argmax(jnp.where(jnp.isfinite(fall) & (fall < 1e300), np.arange(len(fall)), 0))
+        drops, places = (lax.dynamic_slice_in_dim(a, jnp.maximum(last - 2, 0), 3) for a in (fall, distance))
+        before, after = jnp.diff(drops) / jnp.diff(places)
+        change, slack = jnp.log(after / before), 1e-9 + 10 / drops[2]
+        slows = jnp.isinf(end) & (drops[2] > 30) & (change < slack)
+        return jnp.where(slows, jnp.where(change < -slack, 0.0, after * (1 + slack)), jnp.inf)
+
+    return jax.vmap(rate)(fall, nodes.support)
+
+
+@jax.jit
+def _mgf(nodes: Nodes, rates: Array, t: Array) -> Array:
+    diverges = jnp.abs(t) > jnp.where(t > 0, rates[1], rates[0])
+    value = jnp.where(diverges, jnp.inf, integrate(nodes, 1.0, jnp.where(diverges, 0.0, t) * nodes.x))
+    return jnp.where(jnp.isnan(t), jnp.nan, value)
+
+
+def mgf(d: Core, t: Array) -> Array:
+    nodes = nodes_of(d, WHOLE)
+    return _mgf(nodes, _decay_rates(d, nodes), t)
+
+
+def mean_residual_life(d: Core, x: Array) -> Array:
+    span = span_of(d, x, np.float64(np.inf))
+    nodes = nodes_of(d, span)
+    return _choose_residual(d, x, span.inside, nodes.median, _mean_excess(nodes, x))
+
+
+@jax.jit
+def _mean_excess(nodes: Nodes, x: Array) -> Array:
+    return nodes.median - x + integrate(nodes, nodes.x - nodes.median)
+
+
+@jax.jit
+def _choose_residual(d: Core, x: Array, logsf: Array, median: Array, integral: Array) -> Array:
+    """Where the life left is lost in the rounding of x, it is that of the Pareto law with the same hazard."""
+    low, high = d._support()
+    lost = (logsf < -10) & ((median - x < 1e-7 * jnp.abs(x)) | (logsf == -jnp.inf)) & (x > low) & (x < high)
+    at = jnp.where(lost, x, d._interior())
+    log_hazard, slope = jax.jvp(d._log_hazard, (at,), (jnp.ones_like(at),))
+    local = jnp.exp(-log_hazard) / (1 + slope * jnp.exp(-log_hazard))
+    # A location far from 0 also rounds the life left, but there the hazard changes too fast to use it.
+    use_local = lost & ((logsf < -1e4) | (high < jnp.inf))
+    value = jnp.where(use_local, local, jnp.where(logsf == -jnp.inf, jnp.nan, integral))
+    return jnp.where(x >= high, jnp.where(high < jnp.inf, 0.0, jnp.nan), value)

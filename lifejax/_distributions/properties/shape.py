@@ -1,0 +1,101 @@
+"""Where the density peaks, and how the hazard rises and falls."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import jax
+import jax.numpy as jnp
+import numpy as np
+from jax import Array, lax
+
+from ..functions import Functions
+from .nodes import WHOLE, Nodes, nodes_of
+
+_HAZARD_SHAPES = {"": "constant", "decreasing-increasing": "bathtub", "increasing-decreasing": "unimodal"}
+
+
+def mode(d: Functions) -> Array:
+    return _mode(d, nodes_of(d, WHOLE))
+
+
+@jax.jit
+def _mode(d: Functions, nodes: Nodes) -> Array:
+    def slope(law: Functions, x: Array) -> tuple[Array, Array]:
+        return jax.jvp(law._logpdf_anywhere, (x,), (jnp.ones_like(x),))
+
+    def narrow(_: int, state: tuple[Array, ...]) -> tuple[Array, ...]:
+        left, right = state[:2]
+        x = left + (right - left) * np.linspace(0, 1, 17)
+        values, slopes = slope(held, x)
+        # Values find the peak among others, and slopes place it more finely than values could.
+        top = jnp.max(values) - 1e-12 * (1 + jnp.abs(jnp.max(values)))
+        rising = (values >= top) & (slopes > 0)
+        first = jnp.argmax(values >= top)
+        place = jnp.where(rising.any(), 16 - jnp.argmax(rising[::-1]), first - 1)
+        return x[jnp.maximum(place, 0)], x[jnp.minimum(place + 1, 16)], jnp.max(values)
+
+    held, grid = lax.stop_gradient((d, nodes))
+    best = jnp.argmax(jnp.where(grid.log_weight > -jnp.inf, grid.log_density, -jnp.inf))
+    # Panels share their ends, so the nearest node may be a copy of the best one.
+    x = grid.x[best]
+    distinct = jnp.abs(grid.x - x) > 1e-11 * jnp.minimum(grid.spread, jnp.min(jnp.abs(grid.support - x)))
+    distinct &= jnp.abs(grid.x - x) > 1e-14 * jnp.abs(x)
+    left = jnp.max(jnp.where(distinct & (grid.x < x), grid.x, -jnp.inf))
+    right = jnp.min(jnp.where(distinct & (grid.x > x), grid.x, jnp.inf))
+    bracket = (jnp.where(left > -jnp.inf, left, x), jnp.where(right < jnp.inf, right, x), jnp.zeros(()))
+    left, right, height = lax.fori_loop(0, 14, narrow, bracket)
+
+    at_ends = held.logpdf(grid.support)
+    on_end = jnp.max(at_ends) >= height - 1e-12 * (1 + jnp.abs(height))
+    peak = lax.custom_root(
+        lambda x: slope(d, x)[1],
+        jnp.where(on_end, grid.median, 0.5 * left + 0.5 * right),
+        lambda _, found: found,
+        lambda linear, y: y / jnp.where(on_end, 1.0, linear(jnp.ones(()))),
+    )
+    value = jnp.where(on_end, nodes.support[jnp.argmax(at_ends)], peak)
+    return jnp.where(jnp.isnan(nodes.horizon).any(), jnp.nan, value)
+
+
+@jax.jit
+def log_hazard(d: Functions, x: Array) -> Array:
+    return d._on_support(d._log_hazard, x, -np.inf, np.inf)
+
+
+def resolved_points(d: Functions) -> tuple[np.ndarray, np.ndarray]:
+    """Increasing points out to both horizons, and the error in the logarithm of each tail there."""
+    nodes = jax.tree.map(np.asarray, nodes_of(d, WHOLE))
+    if np.isnan(nodes.horizon).any():
+        raise ValueError(f"the formulas of {d!r} disagree with each other or are not finite; try lj.check")
+    return np.unique(nodes.x), nodes.noise
+
+
+def hazard_shape(d: Functions) -> str:
+    x, noise = resolved_points(d)
+    values = evaluate(log_hazard, d, x)
+    moves = "-".join(turns(values, 1e-8 + 30 * noise[1]))
+    return _HAZARD_SHAPES.get(moves, moves)
+
+
+def evaluate(function: Any, d: Functions, x: np.ndarray) -> np.ndarray:
+    """A compiled function of the points, padded so that their number causes no compilation."""
+    return np.asarray(function(d, np.pad(x, (0, -len(x) % 5120), mode="edge")))[: len(x)]
+
+
+def turns(values: np.ndarray, tolerance: Any) -> list[str]:
+    """The directions that a sequence takes in turn, leaving out NaN and changes within the tolerance."""
+    known = ~np.isnan(values)
+    slack = 0.5 * np.broadcast_to(tolerance, values.shape)[known]
+    moves: list[str] = []
+    floor, ceiling = -np.inf, np.inf
+    for low, high in zip(values[known] - slack, values[known] + slack, strict=True):
+        last = moves[-1] if moves else None
+        if last != "increasing" and low > ceiling:
+            moves.append("increasing")
+            floor = low
+        elif last != "decreasing" and high < floor:
+            moves.append("decreasing")
+            ceiling = high
+        floor, ceiling = max(floor, low), min(ceiling, high)
+    return moves

@@ -1,0 +1,151 @@
+"""The method of moments: k free parameters match the mean and the central moments up to order k."""
+
+from __future__ import annotations
+
+import functools
+import math
+from typing import Any
+
+import jax.numpy as jnp
+import numpy as np
+from jax import Array
+
+from .._data.sample import Sample
+from .._distributions.base import Distribution, Family
+from .._distributions.parameter import Params
+from .._distributions.summary import Summary
+from .law_moments import law_moments
+from .location_scale import Layout, in_advance, layout_of
+from .terms import Estimator, Objective, Term
+
+# The equations are solved once the objective is this small.
+_SOLVED = 1e-8
+# The largest share of a moment that may come from the last node of its quadrature.
+_DOUBT = 1e-4
+
+
+def _sample_moments(sample: Sample, k: int, lost: int) -> list[Array]:
+    """The mean and the central moments, with ``lost`` taken from the divisor of the variance."""
+    data = Summary(sample.lower, sample.counts)
+    moments = [data.mean, *(data.average((data.times - data.mean) ** r) for r in range(2, k + 1))]
+    if k > 1:
+        # The mean of equal values is rounded, which must not pass for a spread.
+        varies = (data.max > data.min) & (data.count > lost)
+        moments[1] = jnp.where(varies, moments[1] * data.count / (data.count - lost), 0.0)
+    return moments
+
+
+@functools.cache
+def _constants(layout: Layout, k: int) -> list[Any]:
+    def compute() -> list[Any]:
+        d = layout.standard({})
+        return [float(d.mean())] + [float(d.var())] * (k > 1)
+
+    return in_advance(compute)
+
+
+def _standard_moments(layout: Layout, fixed: Params, k: int) -> list[Any]:
+    """The mean of Z and, for k = 2, its variance; not finite if they do not exist."""
+    if layout.is_constant:
+        return _constants(layout, k)
+    moments, doubt = law_moments(layout.standard(fixed), k)
+    return [jnp.where(doubt < _DOUBT, value, jnp.nan) for value in moments]
+
+
+@functools.cache
+def _spans_line(family: Family) -> bool:
+    unknown = family._of(**dict.fromkeys(family._names(), np.float64(np.nan)))
+    return in_advance(lambda: tuple(map(float, unknown._support())) == (-math.inf, math.inf))
+
+
+def _by_square(layout: Layout | None, k: int) -> bool:
+    """Whether a lone scale matches the mean square about the location, as the mean may say nothing of it."""
+    return layout is not None and layout.scale is not None and k == 1 and _spans_line(layout.family)
+
+
+def _closed_form(lost: int, family: Family, sample: Sample, fixed: Params) -> Params | None:
+    layout, k = layout_of(family, fixed), len(family.parameters) - len(fixed)
+    if layout is None:
+        return None
+    shift = fixed.get(layout.location.name, 0.0) if layout.location else 0.0
+    if _by_square(layout, k):
+        (mean, variance), (centre, spread) = (
+            _sample_moments(sample, 2, 0),
+            _standard_moments(layout, fixed, 2),
+        )
+        stretch = jnp.sqrt((variance + (mean - shift) ** 2) / (spread + centre**2))
+    else:
+        seen, standard = _sample_moments(sample, k, lost), _standard_moments(layout, fixed, k)
+        if layout.scale is None:
+            return layout.params(seen[0] - standard[0], 1.0, fixed)
+        stretch = (seen[0] - shift) / standard[0] if k == 1 else jnp.sqrt(seen[1] / standard[1])
+        shift = shift if k == 1 else seen[0] - stretch * standard[0]
+    return layout.params(shift, jnp.where(stretch > 0, stretch, jnp.nan), fixed)
+
+
+def _objective(lost: int, family: Family, sample: Sample, fixed: tuple[str, ...]) -> Objective:
+    """``n / 2`` times the sum of the squared mismatches, each on a scale that has no units."""
+    layout, k = layout_of(family, fixed), len(family.parameters) - len(fixed)
+    if k == 0:
+        return Objective([])
+    square = _by_square(layout, k)
+    order = 2 if square else k
+    seen, data = _sample_moments(sample, order, 0 if square else lost), Summary(sample.lower, sample.counts)
+
+    def moments_of(d: Distribution) -> tuple[list[Any], Any]:
+        if layout is None or not layout.is_constant:
+            return law_moments(d, order)
+        (shift, stretch), (mean, *rest) = layout.placement(d), _constants(layout, order)
+        return [shift + stretch * mean, *(stretch**2 * variance for variance in rest)], 0.0
+
+    def mismatch(d: Distribution) -> Array:
+        own, doubt = moments_of(d)
+        if square and layout:
+            shift = layout.placement(d)[0]
+            gaps = [0.5 * jnp.log((own[1] + (own[0] - shift) ** 2) / (seen[1] + (seen[0] - shift) ** 2))]
+        else:
+            gaps = _gaps(own, seen, data, d._support()[0])
+        total = sum(gap**2 for gap in gaps) + jnp.maximum(doubt - _DOUBT, 0.0) ** 2
+        return jnp.reshape(total, (1,))
+
+    return Objective([Term(mismatch, jnp.reshape(0.5 * sample.n, (1,)))])
+
+
+def _gaps(own: list[Any], seen: list[Any], data: Summary, low: Any) -> list[Array]:
+    """Logarithms keep the equations close to linear in the coordinates of the search."""
+    if isinstance(low, float) and low == 0:
+        gaps = [jnp.log(own[0] / seen[0])]
+        own_spread, seen_spread = (m[1] / m[0] ** 2 if len(m) > 1 else 1.0 for m in (own, seen))
+    else:
+        gaps = [jnp.arcsinh((own[0] - seen[0]) / data.std)]
+        own_spread, seen_spread = (m[1] if len(m) > 1 else 1.0 for m in (own, seen))
+    if len(own) == 1:
+        return gaps
+    gaps.append(0.5 * jnp.log(own_spread / seen_spread))
+    for r in range(3, len(own) + 1):
+        ours, theirs = (jnp.arcsinh(m[r - 1] / m[1] ** (r / 2)) for m in (own, seen))
+        gaps.append(ours - theirs)
+    return gaps
+
+
+def _estimator(name: str, description: str, lost: int) -> Estimator:
+    def refuse(family: Family, sample: Sample, fixed: tuple[str, ...]) -> None:
+        faults = [f"{kind} censoring" for kind in sample.kinds if kind != "exact"]
+        if faults := faults + ["late entry"] * (sample.entry is not None):
+            raise ValueError(
+                f"method {name!r} needs a complete sample: its moments are unknown under "
+                f"{' and '.join(faults)}. Use method='mle'"
+            )
+
+    return Estimator(
+        name,
+        description,
+        functools.partial(_objective, lost),
+        refuse,
+        functools.partial(_closed_form, lost),
+        attained=_SOLVED,
+    )
+
+
+MOM = _estimator("mom", "the method of moments", 0)
+MOM_N1 = _estimator("mom_n1", "the method of moments with divisor n - 1 in the variance", 1)
