@@ -116,7 +116,15 @@ def _inferred(draft: type[Defined]) -> dict[str, Any]:
                     "are rescaled; leave units out, and they are found from the formula"
                 )
         parameters = with_locations(parameters, probe)
+    # Second optima come with a third parameter, a mixing weight, unknown units or a support that moves.
+    plain = (
+        scalable
+        and len(parameters) <= 2
+        and all(math.isinf(p.high - p.low) for p in parameters)
+        and not any(map(callable, draft._ends))
+    )
     return {
+        **({"_searches": 2, "_candidates": 24} if plain else {}),
         "parameters": parameters,
         "_scalable": scalable,
         "_closed": closed_ends(probe) if probe.usable.any() else (False, False),

@@ -14,7 +14,7 @@ from jax import Array, lax
 from .._distributions.base import Distribution
 from .._distributions.parameter import Parameter
 from .._distributions.summary import Starts, Summary, join_starts, stack_starts
-from .expression import Node, Range
+from .expression import ANY, Node, Range
 from .formula import Formula
 from .tails import Evaluation
 
@@ -48,6 +48,7 @@ class Defined(Distribution):
     _formulas: ClassVar[Mapping[str, Formula]]
     _ends: ClassVar[tuple[float | str | Formula, float | str | Formula]]
     _start: ClassVar[tuple[Any, ...]] = ()
+    _candidates: ClassVar[int | None] = None
     _ppf_reaches_tail: ClassVar[bool] = True
 
     def _support(self) -> tuple[Any, Any]:
@@ -65,20 +66,23 @@ class Defined(Distribution):
         params = [graph.input(v, _range(p)) for p, v in zip(self.parameters, self._values, strict=True)]
         return graph.apply(function, [first, *params], [shape, *map(jnp.shape, self._values)])
 
-    def _log_of(self, function: Callable[..., Any], x: Any) -> Array:
+    @classmethod
+    def _range_of_x(cls) -> Range:
+        low, high = (end if isinstance(end, float) else far for end, far in zip(cls._ends, ANY, strict=True))
+        low, high = _open(low, high, cls._closed)
+        for p in cls.parameters:
+            low, high = (
+                _range(p)[0] if p.name == cls._ends[0] else low,
+                _range(p)[1] if p.name == cls._ends[1] else high,
+            )
+        return low, high
+
+    def _log_of(self, function: Callable[..., Any], x: Any, guarded: bool = False) -> Array:
         """The logarithm of ``function(x, *parameters)`` inside the support."""
-        ranges = {p.name: _range(p) for p in self.parameters}
-        low, high = (
-            end
-            if isinstance(end, float)
-            else ranges[end][i]
-            if isinstance(end, str)
-            else (-math.inf, math.inf)[i]
-            for i, end in enumerate(self._ends)
-        )
         graph = Evaluation()
-        first = graph.input(x, _open(low, high, self._closed))
-        log = graph.log_of(self._node(graph, function, first, jnp.shape(x)))
+        first = graph.input(x, self._range_of_x())
+        node = self._node(graph, function, first, jnp.shape(x))
+        log = graph.guarded_log_of(node) if guarded else graph.log_of(node)
         return jnp.broadcast_to(log, np.broadcast_shapes(jnp.shape(x), self.batch_shape))
 
     @classmethod
@@ -109,7 +113,7 @@ class Defined(Distribution):
         return jax.jvp(lambda x: self._tail(lower=True)(x, *params), (x,), (jnp.ones_like(x),))[1]
 
     def _logpdf(self, x: Array) -> Array:
-        return self._log_of(self._density, x)
+        return self._log_of(self._density, x, guarded=True)
 
     def _log_hazard(self, x: Array) -> Array:
         return self._log_of(lambda *values: self._density(*values) / self._tail(lower=False)(*values), x)
@@ -132,7 +136,7 @@ class Defined(Distribution):
 
     @classmethod
     def _starts(cls, data: Summary) -> Starts:
-        scattered = stack_starts(super()._starts(data))
+        scattered = {name: v[: cls._candidates] for name, v in stack_starts(super()._starts(data)).items()}
         if not cls._start:
             return scattered
         given = cls._start[0](data) if callable(cls._start[0]) else cls._start[0]

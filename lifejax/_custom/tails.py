@@ -16,6 +16,7 @@ import jax.numpy as jnp
 from jax import lax
 
 from .._distributions.logspace import log1mexp, log1pexp, log_expm1, logcdf_from_log_hazard
+from .beta import betainc
 from .expression import Graph, Node
 
 
@@ -67,11 +68,18 @@ class Evaluation(Graph):
         """The logarithm of a node: NaN where it is negative."""
         return self.value(self.log(node))
 
+    def guarded_log_of(self, node: Node) -> Any:
+        """The same, but NaN where huge terms cancel: a search would take their rounding error for a gain."""
+        terms = self._log_terms(node)
+        total = functools.reduce(operator.add, terms)
+        largest = functools.reduce(jnp.maximum, (jnp.abs(lax.stop_gradient(term)) for term in terms))
+        return total + jnp.where(largest > 1e10 * (1 + jnp.abs(total)), jnp.nan, 0.0)
+
     def _compute(self, node: Node) -> Any:
         if node.kind in ("constant", "input"):
             return node.detail
         if node.kind == "log":
-            return self._log_product(node.inputs[0])
+            return functools.reduce(operator.add, self._log_terms(node.inputs[0]))
         if node.kind == "affine":
             (c, s), (a,) = node.detail, node.inputs
             if c == -s and _has_exact_log(a):
@@ -89,12 +97,14 @@ class Evaluation(Graph):
             full = (
                 jnp.broadcast_to(jnp.asarray(v, t.dtype), t.shape) for v, t in zip(values, types, strict=True)
             )
-            return operation(*full)[place]
+            return (
+                betainc(*full) if operation.name == "regularized_incomplete_beta" else operation(*full)[place]
+            )
         return {"add": jnp.add, "multiply": jnp.multiply, "raised": jnp.power, "exp": jnp.exp}[node.kind](
             *values
         )
 
-    def _log_product(self, node: Node) -> Any:
+    def _log_terms(self, node: Node) -> list[Any]:
         constant, powers = _factors(node)
         sign, terms, unsigned = math.copysign(1.0, constant), [], []
         for part, n in powers.items():
@@ -115,7 +125,7 @@ class Evaluation(Graph):
             terms.append(jnp.log(functools.reduce(operator.mul, values, sign)))
         if abs(constant) != 1 or not terms:
             terms.append(math.log(abs(constant)))
-        return functools.reduce(operator.add, terms)
+        return terms
 
     def _log_factor(self, node: Node) -> Any:
         if node.kind == "exp":
