@@ -139,7 +139,8 @@ def _holds_units(row: Row) -> bool:
         return key(cell) in UNITS | OTHER_UNITS or re.fullmatch(r"\(\D+\)|\[\D+\]", cell) is not None
 
     signs = ("-", "%", "#", "1/0", "0/1")
-    return any(map(is_unit, row.filled)) and all(is_unit(cell) or cell in signs for cell in row.filled)
+    telling = any(map(is_unit, row.filled)) or len(row.filled) > 1
+    return telling and all(is_unit(cell) or cell in signs for cell in row.filled)
 
 
 def cut_below(table: Table) -> None:

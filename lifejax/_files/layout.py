@@ -105,7 +105,7 @@ def _as_table(table: Table, header: Row | None, options: Options) -> None:
 
 
 def _note_blanks(table: Table, everything: list[Row], options: Options) -> None:
-    first, last = table.rows[0].line, table.rows[-1].line
+    first, last = (table.header or table.rows[0]).line, table.rows[-1].line
     taken = {row.line + i for row in everything for i in range(1 + "".join(row.cells).count("\n"))}
     blanks = [line for line in range(first, last) if line not in taken and not options.skips(line)]
     if blanks and not table.is_list:

@@ -1,0 +1,101 @@
+"""``lifejax simulate``."""
+
+import contextlib
+import zipfile
+from argparse import Namespace
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any
+
+from .._files.wording import suggestion
+from .._studies import formats
+from .._studies.measures import MEASURES
+from .._studies.simulate import simulate
+from .._studies.storage import load_study
+from .._studies.study import Study
+from .._studies.toml_file import read_design
+from .names import require_double_precision
+from .output import Exit, check_targets, note, show, show_json, write_report
+
+_FORMATS = {".csv": "to_csv", ".md": "to_markdown", ".tex": "to_latex"}
+_CONNECT_SECONDS = 10
+
+
+def run(arguments: Namespace) -> int:
+    _check(arguments)
+    study = _saved(arguments) if zipfile.is_zipfile(arguments.file) else _simulated(arguments)
+    if arguments.save:
+        study.save(arguments.save)
+        note(f"Wrote {arguments.save}")
+    summary = study.summary(arguments.use)
+    measures = arguments.measures or (
+        ["mean", "variance"] if summary["truth"].isna().any() else ["bias", "mse"]
+    )
+    layout = {"measures": measures, "across": arguments.across, "mcse": arguments.mcse, "use": arguments.use}
+    # Files come first, so that a closed pipe loses nothing of a long run.
+    for path in arguments.output:
+        writer = _FORMATS[Path(path).suffix.lower()]
+        getattr(study, writer)(path, **layout, **({} if writer == "to_csv" else {"digits": arguments.digits}))
+        note(f"Wrote {path}")
+    if arguments.report:
+        write_report(study, arguments.report, notes=[f"Study: {Path(arguments.file).name}"])
+    statement = study.note(arguments.use)
+    if arguments.json:
+        note(statement)
+        rows = summary.to_dict("records")
+        show_json({"design": study.design, "versions": study.versions, "note": statement, "summary": rows})
+    else:
+        show(study._heading(), formats.as_text(study.table(**layout), arguments.digits), statement)
+    return Exit.OK if summary["used"].any() else Exit.NO_ESTIMATE
+
+
+def _check(arguments: Namespace) -> None:
+    """Refuse now whatever would otherwise fail after the study has run."""
+    require_double_precision()
+    for path in arguments.output:
+        if Path(path).suffix.lower() not in _FORMATS:
+            raise ValueError(f"--output must end in {', '.join(_FORMATS)}, unlike {path}")
+    for measure in arguments.measures or ():
+        if measure not in MEASURES:
+            raise ValueError(f"unknown measure {measure!r}; {suggestion(measure, MEASURES)}")
+    check_targets([*arguments.output, arguments.save, arguments.report], arguments.file)
+
+
+def _saved(arguments: Namespace) -> Study:
+    for name in ("replications", "seed", "checkpoint", "scheduler"):
+        if getattr(arguments, name) is not None:
+            raise ValueError(f"--{name} does not apply: {arguments.file} is not a design in TOML")
+    return load_study(arguments.file)
+
+
+def _simulated(arguments: Namespace) -> Study:
+    design = read_design(arguments.file)
+    design |= {
+        name: value for name in ("replications", "seed") if (value := getattr(arguments, name)) is not None
+    }
+    try:
+        with _workers(arguments.scheduler) as executor:
+            return simulate(**design, checkpoint=arguments.checkpoint, executor=executor)
+    except KeyboardInterrupt:
+        if arguments.checkpoint:
+            note(f"Finished work is in {arguments.checkpoint}; the same command resumes from it.")
+        raise
+
+
+@contextlib.contextmanager
+def _workers(address: str | None) -> Iterator[Any]:
+    if address is None:
+        yield None
+        return
+    try:
+        from distributed import Client
+    except ImportError:
+        raise ValueError("--scheduler needs the cluster extra: pip install 'lifejax[cluster]'") from None
+    try:
+        client = Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
+    except (OSError, ValueError) as error:
+        raise ValueError(f"cannot reach a Dask scheduler at {address}: {error}") from None
+    with client:
+        if not client.nthreads():
+            note(f"The scheduler at {address} has no workers yet; waiting for one.")
+        yield client
