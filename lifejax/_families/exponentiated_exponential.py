@@ -15,7 +15,7 @@ class ExponentiatedExponential(exponentiated(Exponential)):  # type: ignore[misc
 
     @classmethod
     def _starts(cls, data: Summary) -> Starts:
-        # The standard deviation is near the scale unless the power is small. Given the scale, this power is ML.
+        # The spread is near the scale unless the power is small. Given the scale, this power is ML.
         scale = jnp.maximum(data.std, data.max / 200)
         log_g = log1mexp(-jnp.maximum(data.times / scale, 1e-300))
         return {"scale": scale, "power": -1 / data.average(log_g)}

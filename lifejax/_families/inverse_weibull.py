@@ -12,7 +12,7 @@ from .weibull import Weibull
 
 
 class InverseWeibull(Restated):
-    """``F = exp(-(x / scale)^-shape)`` on x > 0: the law of ``1 / X`` for a Weibull X of scale ``1 / scale``."""
+    """``F = exp(-(x / scale)^-shape)`` on x > 0: the reciprocal of a Weibull of scale ``1 / scale``."""
 
     name = "inverse_weibull"
     parameters = (Parameter("shape"), Parameter("scale", units=1))

@@ -8,3 +8,4 @@ class RSTLindley(reflected_shifted_truncated(Lindley)):  # type: ignore[misc]
     """``S = G(k - x) / G(k)`` on ``0 <= x <= k``, for the Lindley CDF G."""
 
     name = "rst_lindley"
+    _gaps = (0.2,)

@@ -11,3 +11,4 @@ class RSTLomax(reflected_shifted_truncated(Lomax)):  # type: ignore[misc]
     """
 
     name = "rst_lomax"
+    _gaps = (0.2,)

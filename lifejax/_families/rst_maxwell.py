@@ -11,3 +11,4 @@ class RSTMaxwell(reflected_shifted_truncated(MaxwellTheta)):  # type: ignore[mis
     """
 
     name = "rst_maxwell"
+    _gaps = (0.2,)

@@ -43,7 +43,7 @@ def extended_chart(
 
 
 def _unit_free_chart(parent: Family) -> Chart | None:
-    """The parent's coordinates on standardised data, for a family whose data the solver leaves as they are."""
+    """The parent's coordinates on standardised data, for a family that the solver does not standardise."""
     with np.errstate(all="ignore"):
         limited = parent._limits(np.ones(()), np.ones(()))  # type: ignore[arg-type]
     if limited or any(p.location for p in parent.parameters):

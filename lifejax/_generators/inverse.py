@@ -22,7 +22,7 @@ _SLACK = 1 + 2.0**-50
 
 
 def inverse(family: Family | str) -> Family:
-    """The family of ``1 / X`` for X from ``family``, which must be positive. The parameters are those of X."""
+    """The family of ``1 / X`` for X from ``family``, which must be positive. It keeps X's parameters."""
     return generate(_Inverse, family)
 
 

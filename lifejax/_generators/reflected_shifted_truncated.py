@@ -12,9 +12,9 @@ from jax import Array, lax
 from .._arrays import namespace
 from .._distributions.base import Family
 from .._distributions.parameter import POSITIVE, REAL, Parameter
-from .._distributions.summary import Starts, Summary
+from .._distributions.summary import Summary
 from .base import generate
-from .ends import constant_ends, is_infinite, unanchored
+from .ends import Anchored, constant_ends, is_infinite, unanchored
 from .tails import FromTails, from_smaller, log_between, log_mean_density
 
 
@@ -26,12 +26,10 @@ def reflected_shifted_truncated(family: Family | str) -> Family:
     return generate(_RST, family)
 
 
-class _RST(FromTails):
+class _RST(FromTails, Anchored):
     """``S(x) = G(k - x) / G(k)`` for the CDF G of the parent."""
 
     _generator = "reflected_shifted_truncated"
-    _gap: float = 0.2
-    """How far above the data k starts, in standard deviations."""
 
     @classmethod
     def _declare(cls, parent: Family) -> dict[str, Any]:
@@ -88,17 +86,9 @@ class _RST(FromTails):
         return jnp.where(refine, jnp.exp(jnp.where(refine, log_p + log_mass - height, 0.0)), x)
 
     @classmethod
-    def _first_k(cls, data: Summary) -> Array:
-        low = constant_ends(cls._parent_family)[0]
-        return data.max + cls._gap * data.std + (low if math.isfinite(low) else 0.0)
-
-    @classmethod
-    def _parent_data(cls, data: Summary) -> Summary:
-        return data.map(lambda t: cls._first_k(data) - t)
-
-    @classmethod
-    def _starts(cls, data: Summary) -> Starts:
-        return {**cls._parent_starts(cls._parent_data(data)), cls._own_names()[0]: cls._first_k(data)}
+    def _place(cls, data: Summary, gap: Any) -> tuple[Array, Summary]:
+        k = data.max + gap * data.std + cls._parent_origin()
+        return k, data.map(lambda t: k - t)
 
     @classmethod
     def _limits(cls, low: Array, high: Array) -> dict[str, tuple[Any, Any]]:

@@ -5,16 +5,14 @@ from __future__ import annotations
 import math
 from typing import Any
 
-import jax
 import jax.numpy as jnp
-import numpy as np
-from jax import Array
+from jax import Array, lax
 
 from .._distributions.base import Family
 from .._distributions.parameter import REAL, Parameter
-from .._distributions.summary import Starts, Summary, stack_starts
-from .base import Generated, generate
-from .ends import constant_ends, is_infinite, unanchored
+from .._distributions.summary import Summary
+from .base import generate
+from .ends import Anchored, constant_ends, is_infinite, unanchored
 
 
 def shifted(family: Family | str) -> Family:
@@ -22,12 +20,10 @@ def shifted(family: Family | str) -> Family:
     return generate(_Shifted, family)
 
 
-class _Shifted(Generated):
+class _Shifted(Anchored):
     """The law of ``loc + X`` for X from the parent."""
 
     _generator = "shifted"
-    _gaps: tuple[float, ...] = (0.5, 0.05, 3.0)
-    """How far below the data the threshold starts, in standard deviations."""
 
     @classmethod
     def _declare(cls, parent: Family) -> dict[str, Any]:
@@ -44,7 +40,7 @@ class _Shifted(Generated):
     def _interior(self) -> Any:
         # Far from 0, a small step would be rounded back onto the threshold.
         loc, step = self._own[0], self.parent._interior()
-        return jax.lax.stop_gradient(loc + jnp.where(loc + step == loc, 1e-15 * jnp.abs(loc), step))
+        return lax.stop_gradient(loc + jnp.where(loc + step == loc, 1e-15 * jnp.abs(loc), step))
 
     def _logpdf(self, x: Array) -> Array:
         return self.parent._logpdf(x - self._own[0])
@@ -87,21 +83,9 @@ class _Shifted(Generated):
         return None if mgf is None else jnp.exp(t * self._own[0] + jnp.log(mgf))
 
     @classmethod
-    def _threshold(cls, data: Summary, gap: Any) -> Array:
-        low = constant_ends(cls._parent_family)[0]
-        return data.min - gap * data.std - (low if math.isfinite(low) else 0.0)
-
-    @classmethod
-    def _parent_data(cls, data: Summary) -> Summary:
-        return data.map(lambda t: t - cls._threshold(data, cls._gaps[0]))
-
-    @classmethod
-    def _starts(cls, data: Summary) -> Starts:
-        def at(gap: Array) -> dict[str, Array]:
-            loc = cls._threshold(data, gap)
-            return stack_starts({**cls._parent_starts(data.map(lambda t: t - loc)), cls._own_names()[0]: loc})
-
-        return {name: table.T.ravel() for name, table in jax.vmap(at)(np.array(cls._gaps)).items()}
+    def _place(cls, data: Summary, gap: Any) -> tuple[Array, Summary]:
+        loc = data.min - gap * data.std - cls._parent_origin()
+        return loc, data.map(lambda t: t - loc)
 
     @classmethod
     def _limits(cls, low: Array, high: Array) -> dict[str, tuple[Any, Any]]:

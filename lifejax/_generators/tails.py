@@ -52,7 +52,7 @@ def parent_tails(d: Distribution, x: Array) -> tuple[Array, Array]:
 
 
 def log_between(d: Distribution, a: Any, b: Any, width: Any) -> Array:
-    """``log P(a < X <= b)``, for an interval of any width in either tail. ``width`` is ``b - a``, unrounded."""
+    """``log P(a < X <= b)``, for any interval in either tail. ``width`` is ``b - a``, unrounded."""
     log_a, log_b = (d._on_support(d._log_cumulative_hazard, end, -math.inf, math.inf) for end in (a, b))
     log_b = jnp.where(log_b > 800.0, 800.0, log_b)
     gap, hazard = log_b - log_a, jnp.exp(log_a)
