@@ -13,7 +13,7 @@ from .output import Exit, note
 
 
 def main(argv: Sequence[str] | None = None) -> int:
-    """Run a command and return its exit code. Without ``argv``, the process is taken to be the command's own."""
+    """Run a command and return its exit code. Without ``argv``, the process is the command's own."""
     if argv is not None:
         return _run(argv, own_process=False)
     # Importing JAX and tracing a fit make many objects and little garbage.

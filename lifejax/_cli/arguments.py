@@ -83,7 +83,8 @@ def build_parser() -> argparse.ArgumentParser:
     parser = _Parser(
         prog="lifejax",
         description="Fit lifetime distributions, and run Monte Carlo studies of their estimators.",
-        epilog="examples:\n  lifejax fit pumps.csv --family weibull\n  lifejax compare pumps.xlsx --report pumps.html\n"
+        epilog="examples:\n  lifejax fit pumps.csv --family weibull\n  lifejax compare pumps.xlsx "
+        "--report pumps.html\n"
         f"  lifejax simulate study.toml --output table.tex\n\n{_EXITS}",
     )
     parser.add_argument("--version", action="version", version=f"lifejax {__version__}")
@@ -163,7 +164,7 @@ def _fit(command: argparse.ArgumentParser) -> None:
         "--interval",
         metavar="KIND",
         choices=("transformed", "wald", "profile", "bootstrap"),
-        help="transformed (the default), wald, profile, or bootstrap, which alone suits methods other than mle",
+        help="transformed (the default), wald, profile, or bootstrap, the only one unless by mle",
     )
     add("--level", type=_SHARE, default=0.95, help="the confidence level (0.95)")
     add(

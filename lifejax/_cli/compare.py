@@ -26,7 +26,8 @@ def run(arguments: Namespace) -> int:
     named = arguments.families
     families = "all" if named == ["all"] else named and [family_named(name) for name in named]
     sample, fixed = to_sample(records, reading), _fixed(arguments.fix)
-    found, results = [], []
+    found: list[dict[str, Any]] = []
+    results = []
     for label, members in by_group(records).items():
         with speaking_in_flags(members):
             one = sample[label] if reading.labels else sample

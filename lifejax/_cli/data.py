@@ -18,12 +18,12 @@ _KEYWORD = re.compile(rf"(?<![\w=])'[^']*'|(?<![\w'-])({'|'.join(_FLAGS)})=(True
 _PYTHON_ADVICE = {
     " or solver=": "",
     "with Sample.intervals": "by writing, say, <0.5 in its place",
-    "Compare with kaplan_meier(data), or with a wider family by likelihood_ratio_test": "See the plots of --report",
+    "kaplan_meier(data), or with a wider family by likelihood_ratio_test": "the plots of --report",
 }
 
 
 def in_flags(message: str, records: Sequence[Record] = ()) -> str:
-    """A message of the library as it applies to the command line: flags for keywords, and lines for indices."""
+    """A message of the library for the command line: flags for keywords, and lines for indices."""
 
     def flag(found: re.Match[str]) -> str:
         if not found[1]:

@@ -59,8 +59,9 @@ def run(arguments: Namespace) -> int:
         where = f" for {each['group']!r}" if reading.labels else ""
         note(f"lifejax: no estimate{where}: {each['message']}")
     if arguments.report:
-        labels = {"labels": reading.labels} if reading.labels else {}
-        write_report(result, arguments.report, notes=reading.lines, **labels)
+        write_report(
+            result, arguments.report, notes=reading.lines, labels=reading.labels, level=arguments.level
+        )
     return Exit.NO_ESTIMATE if failed else Exit.OK
 
 

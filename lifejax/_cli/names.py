@@ -18,7 +18,7 @@ def require_double_precision() -> None:
 
 
 def family_named(text: str) -> Family:
-    """A family in any letter case, with or without hyphens; or a generated one, as ``transmuted(weibull)``."""
+    """A family in any letter case, with or without hyphens; or one like ``transmuted(weibull)``."""
     if "(" in text:
         from .._studies import laws
 

@@ -38,7 +38,9 @@ def run(arguments: Namespace) -> int:
         getattr(study, writer)(path, **layout, **({} if writer == "to_csv" else {"digits": arguments.digits}))
         note(f"Wrote {path}")
     if arguments.report:
-        write_report(study, arguments.report, notes=[f"Study: {Path(arguments.file).name}"])
+        write_report(
+            study, arguments.report, notes=[f"Study: {Path(arguments.file).name}"], use=arguments.use
+        )
     statement = study.note(arguments.use)
     if arguments.json:
         note(statement)

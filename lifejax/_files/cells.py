@@ -5,7 +5,7 @@ import unicodedata
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
-from .wording import quoted
+from .wording import listed, quoted
 
 
 class Stored(str):
@@ -46,6 +46,7 @@ class Table:
     header: Row | None = None
     is_list: bool = False
     notes: list[str] = field(default_factory=list)
+    skipped: list[tuple[Row, str]] = field(default_factory=list)
 
     def at(self, row: Row) -> str:
         return f"{self.unit} {row.line}"
@@ -66,7 +67,20 @@ class Table:
         return [row.cells[column] if column < len(row.cells) else "" for row in self.rows]
 
     def leave_out(self, row: Row, why: str) -> None:
-        self.notes.append(f"skipped {self.at(row)}, {why}: {row.shown}")
+        self.skipped.append((row, why))
+
+    def omissions(self) -> list[str]:
+        """A note on each row left out, or one on all those left out for a common reason."""
+        by_reason: dict[str, list[Row]] = {}
+        for row, why in sorted(self.skipped):
+            by_reason.setdefault(why, []).append(row)
+        notes = []
+        for why, rows in by_reason.items():
+            if len(rows) > 5:
+                notes.append(f"skipped {len(rows)} {self.unit}s, {why}: {listed([row.line for row in rows])}")
+            else:
+                notes += [f"skipped {self.at(row)}, {why}: {row.shown}" for row in rows]
+        return notes
 
 
 # Not NFKC, which would turn a footnote mark or an exponent into a digit.
@@ -102,7 +116,7 @@ _MISSING = {
 _MISSING |= {"#n/a", "<na>", "*"}
 _SPOILT = re.compile(
     r"(?:(?:approx|approximately|about|around|ca|circa|c|est|over|under|nearly)\.? ?|\W{0,2})"
-    r"[0-9][0-9.,:/-]* ?\S{0,7}|#[a-z/0]+[!?]|[+-]?(?:inf|infinity|\u221e)",
+    r"[0-9][0-9.,:/-]* ?\S{0,7}|\w?[.,][0-9]+|#[a-z/0]+[!?]|[+-]?(?:inf|infinity|\u221e)",
     re.IGNORECASE,
 )
 
@@ -127,7 +141,7 @@ def is_spoilt(cell: str) -> bool:
     """Whether a cell that is no number stands where one was meant, and so cannot be a heading."""
     words = re.split(r"[\s,;|]+", cell[:500])
     several = 2 * sum(map(is_number, words)) > len(words) and not is_number(cell)
-    return bool(cell) and (several or is_missing(cell) or _SPOILT.fullmatch(cell) is not None)
+    return bool(cell) and (several or all(map(is_missing, words)) or _SPOILT.fullmatch(cell) is not None)
 
 
 def mostly_numbers(cells: list[str]) -> bool:

@@ -1,11 +1,16 @@
 """Deciding which column plays which role."""
 
+import re
 from dataclasses import dataclass, field
 
 from .cells import Table, clean, counts_up, is_missing, is_spoilt, mostly_numbers
 from .options import ROLES, Column, Options
-from .vocabulary import NO, STATES, YES, key, looks_like_events, role_of, word_of
+from .vocabulary import NO, STATES, YES, key, legend, looks_like_events, role_of, word_of
 from .wording import ReadError, listed, quoted, suggestion
+
+_SURVIVED = re.compile(
+    r"censor|suspen|surviv|running|in service|run.?out|not? fail|unfailed|alive", re.IGNORECASE
+)
 
 
 @dataclass
@@ -137,7 +142,8 @@ class _Chooser:
             )
         if len(found) > 1 and not self.table.header:
             raise ReadError(
-                f"there is no header, and columns {self.handles(found)} all hold numbers. Choose by number, as in "
+                f"there is no header, and columns {self.handles(found)} all hold numbers. "
+                "Choose by number, as in "
                 "time=1 count=2 or lower=1 upper=2, or give layout='list' if every value is a time"
             )
         if len(found) > 1 and (starts := self.numeric(self.named("?entry"))):
@@ -165,7 +171,8 @@ class _Chooser:
             column, handle = suspects[0], self.table.handle(suspects[0])
             values = listed([quoted(cell, 15) for cell in dict.fromkeys(self.cells[column])], 4)
             raise ReadError(
-                f"{self.table.title(column)} ({values}) may mark censoring, but its name does not say which way. "
+                f"{self.table.title(column)} ({values}) may mark censoring, "
+                "but its name does not say which way. "
                 f"Give event={handle} if 1 or yes means failed, censored={handle} if it means censored, "
                 "or event='none' if every unit failed"
             )
@@ -183,7 +190,7 @@ class _Chooser:
         distinct = set(cells[:5000])
         if len(distinct) > 20:
             return False
-        spelt = any(len(word := word_of(c)) > 5 and STATES.get(word, "failed") != "failed" for c in distinct)
+        spelt = any(_SURVIVED.search(cell) for cell in distinct)
         ticked = (
             "" in distinct and len(distinct) == 2 and max(distinct).lower() in ("+", "*", "x", "c", "s", "1")
         )
@@ -193,10 +200,13 @@ class _Chooser:
         words = {word_of(cell) for cell in set(self.cells[column]) if not is_missing(cell)}
         if self.options.failed is not None or (words & set(STATES) and not words & (YES | NO)):
             return True
-        if self.table.name(column) or self.table.header or not all(self.cells[column]):
+        if set(legend(self.table.name(column)).values()) - {"yes", "no"}:
+            return True
+        if self.table.header or not all(self.cells[column]):
             return False
         self.table.notes.append(
-            f"with no header, column {column + 1} is taken to mark failures; censored={column + 1} reverses it"
+            f"with no header, column {column + 1} is taken to mark failures; censored={column + 1} "
+            "reverses it"
         )
         return True
 
@@ -224,6 +234,8 @@ class _Chooser:
     def start_question(self, column: int) -> str:
         handle = self.table.handle(column)
         return (
-            f"{self.table.title(column)} may be read in several ways. Give entry={handle} if it is the age at which "
-            f"a unit came under observation, lower={handle} with upper= if it bounds the failure, or entry='none'"
+            f"{self.table.title(column)} may be read in several ways. "
+            f"Give entry={handle} if it is the age at which "
+            f"a unit came under observation, lower={handle} with upper= if it bounds the failure, "
+            "or entry='none'"
         )

@@ -55,6 +55,8 @@ def find_header(table: Table, options: Options) -> Row | None:
             names = [("time", 1)] * timed
         score = sum(dict(sorted((role, sure) for role, sure in names if role)).values())
         rank = (len(row.filled) >= width, score, len(row.filled))
+        if not timed and best and best.line == row.line - 1 and len(best.filled) == len(row.filled) > 1:
+            continue  # Right under a full header, it is a row with a bad time.
         if (timed and rank[:2] > best_rank[:2]) if data_seen else rank >= best_rank:
             best, best_rank = row, rank
     return best and _fitted(best, table)
@@ -78,10 +80,10 @@ def _fitted(header: Row, table: Table) -> Row:
     """The header with one cell for each column, where it was split otherwise than the data."""
     below = [row for row in table.rows[:1000] if row.line > header.line]
     cells, width = header.cells, usual_width(below)
-    if table.separator == " " and len(cells) > width:
+    if table.separator == " " and (len(cells) > width or any(cell.startswith("(") for cell in cells)):
         cells = []
         for cell in header.cells[header.cells[0] == "#" :]:
-            if cells and cell[:1] in "([":
+            if cells and cell.startswith(("(", "[")):
                 cells[-1] += f" {cell}"
             else:
                 cells.append(cell)
@@ -100,7 +102,8 @@ def is_heading_of_columns(header: Row, table: Table) -> bool:
         return not header.cells[0] and bool(header.cells[1])
     if table.separator == " ":
         prose = _PROSE & set(map(key, header.cells))
-        return not prose and (len(header.cells) == width or (len(roles) > 1 and 1 < width < 4))
+        phrase = "failure time" in key(" ".join(header.cells))
+        return not prose and (len(header.cells) == width or (len(roles) > 1 and 1 < width < 4 and not phrase))
     return header.width >= width or len(roles) > 1 or table.separator != ","
 
 
@@ -115,7 +118,8 @@ def cut_above(table: Table, header: Row | None, options: Options) -> None:
             break
         if options.header is None and is_number(row.filled[0]) and header:
             raise ReadError(
-                f"{table.at(row)} ({row.shown}) looks like data but is above the header on {table.at(header)}. "
+                f"{table.at(row)} ({row.shown}) looks like data but is above the header on "
+                f"{table.at(header)}. "
                 f"Leave it out with skip={row.line}, or place the header with header="
             )
         table.leave_out(row, "above the data")

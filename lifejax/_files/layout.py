@@ -2,7 +2,7 @@
 
 from .cells import Row, Table
 from .header import check_widths, cut_above, cut_below, find_header, is_heading_of_columns
-from .lists import is_table, list_rows, one_number_a_line
+from .lists import holds_several, is_table, list_rows, one_number_a_line
 from .options import Options
 from .source import decode
 from .text import describe, from_text, lines_of, quoted_whole, split
@@ -32,8 +32,9 @@ def to_table(data: bytes, options: Options) -> Table:
         table, lines = from_text(text, f"text in {encoding}", options)
     if not table.rows:
         raise ReadError("the file is empty")
-    if not any(character.isdigit() for row in table.rows for cell in row.cells for character in cell):
-        raise ReadError(f"there are no numbers in the file, which starts with {table.rows[0].shown}")
+    if not any(character.isdigit() for row in table.rows[:1000] for cell in row.cells for character in cell):
+        where = "the file" if len(table.rows) <= 1000 else f"the first 1000 {table.unit}s of the file"
+        raise ReadError(f"there are no numbers in {where}, which starts with {table.rows[0].shown}")
     everything = table.rows
     _arrange(table, lines, options)
     if not table.rows:
@@ -57,14 +58,14 @@ def _arrange(table: Table, lines: list[str] | None, options: Options) -> None:
     if options.layout is None and _has_text_column(trial):
         return _as_table(table, None, options)
     if lines is not None:
-        trial.notes = []
+        trial.skipped = []
         trial.rows = list_rows(lines, trial, options)
     if options.layout is None and trial.rows:
         ends = [lines[row.line - 1].rstrip().endswith(",") for row in trial.rows] if lines else []
         if is_table(trial.rows, table.unit, len(ends) > 1 and all(ends[:-1]) and not ends[-1]):
             return _as_table(table, None, options)
     table.rows = [Row(row.line, [cell]) for row in trial.rows for cell in row.filled]
-    table.is_list, table.notes = True, table.notes + trial.notes
+    table.is_list, table.skipped = True, table.skipped + trial.skipped
     table.form.append(f"a list of {counted(len(table.rows), 'value')}")
     return None
 
@@ -85,7 +86,7 @@ def _single_column(table: Table, lines: list[str] | None, options: Options) -> l
     whole = Table(list(split(lines, "")), [], separator="")
     header = find_header(whole, options)
     if header and role_of(header.cells[0]) == ("time", 2) and not table.separator:
-        return whole.rows if sum(row.has_number for row in whole.rows) > 1 else None
+        return None if any(holds_several(row) for row in whole.rows if row.line > header.line) else whole.rows
     cut_above(whole, header, Options(header=0))
     if options.layout == "table" or any(
         str(column) != "1" and str(column).isdecimal() for column in options.columns
@@ -110,5 +111,6 @@ def _note_blanks(table: Table, everything: list[Row], options: Options) -> None:
     blanks = [line for line in range(first, last) if line not in taken and not options.skips(line)]
     if blanks and not table.is_list:
         table.notes.append(
-            f"skipped {counted(len(blanks), f'blank {table.unit}')} among the data, from {table.unit} {blanks[0]}"
+            f"skipped {counted(len(blanks), f'blank {table.unit}')} among the data, "
+            f"from {table.unit} {blanks[0]}"
         )

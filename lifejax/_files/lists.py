@@ -6,17 +6,20 @@ import statistics
 
 from .cells import NUMBER, Row, Table, clean, counts_up, is_number, is_spoilt
 from .options import Options
+from .source import check_length
 from .vocabulary import looks_like_events
 from .wording import ReadError, quoted
 
 _BREAK = re.compile(r"(?:[ \t;|&\u3001]|\\\\|(?<![0-9])\s|\s(?![0-9]{3}(?![0-9])))+")
 _OPENING = re.compile(r"^\s*(?:[^\W\d][\w .]*(?::|=|<-)\s*)?(?:(?:c|np\.array|array)?[(\[{]+)?")
 _CLOSING = re.compile(r"[)\]}]+[;,.]?\s*$")
+_SPACED = re.compile(r"(?<![0-9.,])([0-9]{1,3}) (?=([0-9]{3})(?![0-9]))")
 _COMMAS = "Give decimal='comma' if commas are decimal marks, decimal='point' if they mark thousands"
 
 
 def list_rows(lines: list[str], table: Table, options: Options) -> list[Row]:
     """The values on each line of a list. Titles go into the table's notes."""
+    check_length(sum(re.subn(r"[0-9+][\s,;]", "", line)[1] for line in lines))
     rows: list[Row] = []
     texts = {}
     for number, line in enumerate(lines, 1):
@@ -35,8 +38,7 @@ def list_rows(lines: list[str], table: Table, options: Options) -> list[Row]:
     if not (rows := [row for row in rows if row.cells]):
         return rows
     rows[-1].cells[-1] = re.sub(r"(?<=[0-9+])\.$", "", rows[-1].cells[-1])
-    for row in rows:
-        _check_gaps(row, texts[row.line], options)
+    _check_gaps(texts, sum(len(row.cells) for row in rows), options)
     if _commas_separate(rows, texts, options):
         return [
             Row(row.line, [part for word in row.cells for part in word.split(",") if part]) for row in rows
@@ -50,22 +52,28 @@ def _is_title(text: str) -> bool:
     if not words:
         return True
     if is_spoilt(text) or 2 * sum(map(is_number, words)) > len(words):
-        return rest != text and len(words) == 1 and ":" in text and not text.endswith(",")
+        return rest != text and len(words) == 1 and re.search(r"[:=] ?[0-9.]+$", text) is not None
     if len(words) > 1 and is_number(words[0]) and is_number(words[1]):
         return False
     ends_in_data = len(words) > 1 and is_number(words[-1]) and (is_number(words[-2]) or text.endswith(","))
     return not ends_in_data and not all(is_number(word) or is_spoilt(word) for word in words)
 
 
-def _check_gaps(row: Row, text: str, options: Options) -> None:
-    if re.search(r"[0-9] ?[,;] *[,;] *[0-9]", text):
-        raise ReadError(f"line {row.line} has an empty place between two separators: {quoted(text)}")
-    spaced = re.search(r"(?<![0-9.,])[0-9]{1,3} ([0-9]{3})(?![0-9])[^\s;]*", text)
-    if spaced and options.delimiter != " " and (spaced[1][0] == "0" or re.search(r"[;\t]|, ", text)):
-        raise ReadError(
-            f"line {row.line}: {quoted(spaced[0].rstrip(','))} may be one number or two. Remove the spaces "
-            "inside numbers, or give separator='space' if they separate values"
-        )
+def _check_gaps(texts: dict[int, str], words: int, options: Options) -> None:
+    """Refuse a value left out between separators, and spaces that may group thousands."""
+    pairs = [(line, found) for line, text in texts.items() for found in _SPACED.finditer(text)]
+    rising = sum(len(found[1]) < 3 for _, found in pairs)
+    mixed = {line for line, text in texts.items() if re.search(r"[;\t]|, ", text)}
+    for line, found in pairs if options.delimiter != " " else ():
+        if found[2][0] == "0" or line in mixed or rising > max(1, words / 3):
+            raise ReadError(
+                f"line {line}: {quoted(f'{found[1]} {found[2]}')} may be one number or two. "
+                "Remove the spaces "
+                "inside numbers, or give separator='space' if they separate values"
+            )
+    for line, text in texts.items():
+        if re.search(r"[0-9] ?[,;] *[,;] *[0-9]", text):
+            raise ReadError(f"line {line} has an empty place between two separators: {quoted(text)}")
 
 
 def _commas_separate(rows: list[Row], texts: dict[int, str], options: Options) -> bool:
@@ -83,7 +91,9 @@ def _commas_separate(rows: list[Row], texts: dict[int, str], options: Options) -
     elif options.decimal_mark == ".":
         return not all(NUMBER["."].fullmatch(word.strip("<>+")) for _, word in inner)
     elif not spread:
-        doubtful = padded or [(row, word) for row, word in inner if re.fullmatch("[0-9]{1,2},.*", word)]
+        doubtful = padded or [
+            (row, word) for row, word in inner if re.fullmatch("[0-9]{1,2}(,[^,]*){1,3}", word)
+        ]
     elif len(inner) == len(words) or not any(", " in text for text in texts.values()):
         return False
     else:
@@ -97,6 +107,12 @@ def _commas_separate(rows: list[Row], texts: dict[int, str], options: Options) -
     return True
 
 
+def holds_several(row: Row) -> bool:
+    """Whether a whole line, as one cell, has more than one number in it."""
+    line = row.cells[0]
+    return not is_number(line) and sum(map(is_number, re.split(r"[\s,;]+", line))) > 1
+
+
 def one_number_a_line(rows: list[Row], title: Row | None, options: Options) -> bool:
     """Whether lines such as ``12,5`` are single numbers. Raises if they may as well be pairs."""
     numbers = [row for row in rows if len(row.cells) == 1 and is_number(row.cells[0])]
@@ -105,11 +121,7 @@ def one_number_a_line(rows: list[Row], title: Row | None, options: Options) -> b
         return False
     if any(re.search("[0-9] [0-9]", cell) for cell in cells):
         return bool(title) and any(re.search("[0-9] [0-9]{3},", cell) for cell in cells)
-    if any(
-        sum(map(is_number, re.split(r"[\s,;]+", row.cells[0]))) > 1
-        for row in rows
-        if not is_number(row.cells[0])
-    ):
+    if any(map(holds_several, rows)):
         return False
     paired = [row for row in numbers if "," in row.cells[0]]
     if not paired or options.decimal_mark == ",":
@@ -148,12 +160,15 @@ def is_table(rows: list[Row], unit: str, continued: bool = False) -> bool:
     if continued or not all(is_number(cell) for cells in grid for cell in cells):
         return False
     if max(widths) > 3:
-        doubtful = len(full) == len(grid) > 2 and _unlike(columns) and not _is_sorted(columns)
+        doubtful = (
+            not wrapped and len(full) > max(2, len(grid) / 2) and _unlike(columns) and not _is_sorted(columns)
+        )
     else:
         doubtful = not (wrapped and len(grid) < 4) and not (widths[0] == 3 and _is_sorted(grid))
     if doubtful:
         raise ReadError(
-            f"there is no header, so {unit} {rows[0].line} ({rows[0].shown}) may be part of one list of times or "
+            f"there is no header, so {unit} {rows[0].line} ({rows[0].shown}) may be part of one list "
+            "of times or "
             "a row of a table. Give layout='list', or choose columns by number, as in time=1 count=2"
         )
     return False

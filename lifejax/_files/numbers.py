@@ -80,7 +80,7 @@ def _plausible(table: Table, doubtful: dict[str, list[tuple[Row, str]]], whole: 
             f"{table.at(row)}: {quoted(text)} may be {small:g} or {large:g}. "
             f"Give decimal='{_NAMES[mark]}' for the first or decimal='{other}' for the second"
         )
-    if table.separator == ";":
+    if table.separator == ";" or table.unit == "row":
         table.notes.append(f"{quoted(text)} is taken as {small:g}, not {large:g}; decimal= sets the mark")
     return mark
 

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, fields
-from typing import Any
+from typing import Any, cast
 
 import jax
 import numpy as np
@@ -46,7 +46,7 @@ class FileSample(Sample):
 
 # The reading stays out of the tree, or each file would be compiled for afresh.
 jax.tree_util.register_pytree_node(
-    FileSample,
+    cast(type[Sample], FileSample),
     lambda s: ([getattr(s, name) for name in _ARRAYS], tuple(getattr(s, name) for name in _STATIC)),
     lambda static, arrays: Sample(**dict(zip(_ARRAYS + _STATIC, (*arrays, *static), strict=True))),
 )

@@ -16,7 +16,6 @@ from .source import Source, load, name_of
 from .wording import ReadError, counted, listed, quoted
 
 _ENDLESS = re.compile(r"([+-]?)(?:inf|infinity|\u221e)", re.IGNORECASE)
-_NOTES_SHOWN = 12
 
 
 class Record(NamedTuple):
@@ -47,9 +46,10 @@ class Reading:
         form: Its encoding or sheet, separator and header.
         columns: For each role, the column that plays it.
         rows: The number of data rows, or of values in a list.
-        counts: The units that are ``failures``, ``right_censored``, ``left_censored`` or ``interval_censored``.
+        counts: Units by kind: ``failures``, ``right_censored``, ``left_censored``, ``interval_censored``.
         labels: The groups in order of first appearance, or None without ``by``.
         notes: Everything that was skipped or assumed.
+        skipped: The lines with content that were left out.
     """
 
     source: str
@@ -59,19 +59,19 @@ class Reading:
     counts: dict[str, float]
     labels: tuple[str, ...] | None
     notes: tuple[str, ...]
+    skipped: tuple[int, ...]
 
     @property
     def lines(self) -> list[str]:
-        totals = [counted(self.counts["failures"], "failure")]
+        inexact = self.counts["left_censored"] or self.counts["interval_censored"]
+        totals = [counted(self.counts["failures"], "exact failure" if inexact else "failure")]
         totals += [f"{n:.12g} {kind.replace('_', '-')}" for kind, n in list(self.counts.items())[1:] if n]
         totals += ["0 censored"] * (len(totals) == 1)
         groups = f" in {counted(len(self.labels), 'group')}" if self.labels else ""
-        more = len(self.notes) - _NOTES_SHOWN
         return [
             f"Read {self.source}: {self.form}",
             *(f"  {role}: {column}" for role, column in self.columns.items()),
-            *(f"  {note}" for note in self.notes[:_NOTES_SHOWN]),
-            *[f"  and {more} more notes, up to: {self.notes[-1]}" for _ in range(more > 0)],
+            *(f"  {note}" for note in self.notes),
             f"  {counted(sum(self.counts.values()), 'unit')}{groups}: {', '.join(totals)}",
         ]
 
@@ -94,7 +94,8 @@ def parse(source: Source, **options: Any) -> tuple[list[Record], Reading]:
         counts[record.kind] += record.units
     labels = tuple(dict.fromkeys(record.group for record in records)) if columns.groups else None
     form = ", ".join(table.form + ["decimal comma"] * (reader.mark == ","))
-    return records, Reading(name, form, reader.described(), len(records), counts, labels, tuple(table.notes))
+    notes, skipped = (*table.omissions(), *table.notes), tuple(sorted(row.line for row, _ in table.skipped))
+    return records, Reading(name, form, reader.described(), len(records), counts, labels, notes, skipped)
 
 
 class _RowReader:
@@ -102,12 +103,13 @@ class _RowReader:
         self.table, self.columns, self.roles, self.options = table, columns, columns.roles, options
         numeric = [self.roles[r] for r in ("time", "lower", "upper", "entry", "count") if r in self.roles]
         self.mark = decimal_mark(table, numeric, options)
-        self.states = {
+        self.states: dict[str, dict[str, str]] = {
             role: events.meanings(table, self.roles[role], role, options)
             for role in ("event", "censored")
             if role in self.roles
         }
         self.spellings: dict[str, str] = {}
+        self.respelt: dict[str, str] = {}
         self.marks: Counter[str] = Counter()
 
     def read(self) -> list[Record]:
@@ -122,13 +124,16 @@ class _RowReader:
                 records.append(self.record(row))
         if not any(record.units for record in records):
             raise ReadError("there are no units: every row is left out or has a count of 0")
+        if self.respelt:
+            pairs = [f"{quoted(label)} is taken as {quoted(first)}" for label, first in self.respelt.items()]
+            table.notes.append(f"among the groups, {listed(pairs)}")
         if self.options.skip is None:
             self.check_total(records)
         return records
 
     def described(self) -> dict[str, str]:
         table = self.table
-        roles = {role: table.title(column) for role, column in self.roles.items()}
+        roles: dict[str, str] = {role: table.title(column) for role, column in self.roles.items()}
         if table.is_list:
             roles["time"] = "every value"
         if self.marks:
@@ -236,11 +241,8 @@ class _RowReader:
             parts.append(re.sub(r"^([0-9]+)\.0$", r"\1", " ".join(cell.split())))
         label = ", ".join(parts)
         first = self.spellings.setdefault(label.casefold(), label)
-        if (
-            first != label
-            and (note := f"{quoted(label)} is taken as the group {quoted(first)}") not in self.table.notes
-        ):
-            self.table.notes.append(note)
+        if first != label:
+            self.respelt[label] = first
         return first
 
     def check_total(self, records: list[Record]) -> None:

@@ -12,6 +12,7 @@ from .wording import ReadError, suggestion
 
 Source = str | os.PathLike[str] | IO[Any]
 MAX_BYTES = 50_000_000
+MAX_ROWS = 2_000_000
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "UTF-32"),
@@ -63,6 +64,15 @@ def _check_size(size: int) -> None:
         )
 
 
+def check_length(rows: int) -> None:
+    if rows > MAX_ROWS:
+        raise ReadError(
+            f"the file is past the size limit of {MAX_ROWS:,} rows or listed values. "
+            "Combine equal rows with a "
+            "count column, or pass the values to lifejax.fit as arrays"
+        )
+
+
 def _neighbour(path: Path) -> str:
     with contextlib.suppress(OSError):
         hint = suggestion(path.name, os.listdir(path.parent))
@@ -80,6 +90,7 @@ def decode(data: bytes, encoding: str | None) -> tuple[str, str]:
     text, name = (_strictly(data, encoding), encoding) if encoding else _unmarked(data)
     if len(re.findall(r"[\x01-\x08\x0e-\x19]", text[:4096])) > 8:
         raise ReadError("the file is neither text nor a workbook. Save the data as CSV or xlsx")
+    check_length(max(text.count("\n"), text.count("\r")))
     text = text.replace("\ufeff", "").rstrip("\x1a\0")
     return re.sub("\r+\n|[\r\x85\u2028\u2029]", "\n", text), name
 

@@ -50,7 +50,7 @@ _NAMES = {
         "no of units,n units,num units,number of items,anzahl,häufigkeit,effectif,fréquence,frecuencia,"
         "cantidad,quantidade,количество,数量,個数"
     ),
-    "?count": _keys("n,number,num,weight,wt,w,units"),
+    "?count": _keys("n,number,num,weight,wt,w,units,deaths,nfail,n fail,n failed,n failures,n events"),
     "lower": _keys("lower,left,lo,low,lb,l,xl,lwr,last inspection,last inspected,interval start,time1"),
     "upper": _keys("upper,right,hi,high,ub,r,u,xr,upr,interval end,time2"),
     "entry": _keys("entry,enter,entered,truncation,left truncation,truncated,left truncated,trunc,ltrunc,tl"),
@@ -89,8 +89,9 @@ def role_of(name: str) -> tuple[str | None, int]:
 YES = _keys("1,true,t,yes,y,ja,wahr,oui,vrai,sí,sim,verdadero,да,истина,是")
 NO = _keys("0,false,no,n,nein,falsch,non,faux,não,falso,нет,ложь,否")
 _STATES = {
-    "failed": "f,fail,failed,failure,failures,fails,event,dead,death,died,deceased,broken,broke,exact,observed,"
-    "uncensored,not censored,complete,ausfall,ausgefallen,défaillance,fallo,falla,falha,отказ,故障,失效",
+    "failed": "f,fail,failed,failure,failures,fails,event,dead,death,died,deceased,broken,broke,exact,"
+    "observed,uncensored,not censored,complete,ausfall,ausgefallen,défaillance,fallo,falla,falha,"
+    "отказ,故障,失效",
     "right": "s,c,susp,suspend,suspended,suspension,suspensions,cens,censor,censored,right,right censored,rc,"
     "alive,survived,survivor,surviving,running,working,operating,in service,runout,run out,unfailed,"
     "not failed,no failure,withdrawn,removed,zensiert,censuré,censurado,删失",
@@ -117,3 +118,13 @@ def looks_like_events(cells: list[str]) -> bool:
     known = [word for cell in cells[:5000] if (word := words.get(cell, "")) in _OUTCOMES]
     enough = len(known) >= 0.75 * sum(map(bool, cells[:5000]))
     return enough and len({STATES.get(word, word in YES) for word in known}) > 1
+
+
+def legend(name: str) -> dict[str, str]:
+    """The meanings that a name such as ``status (0 = failed)`` gives to values: a state, or yes or no."""
+    found = {}
+    for pair in re.findall(r"(\w+)\s*[=:]\s*((?:not |no |right.)?\w+)", name):
+        value, meaning = map(word_of, pair[::-1] if pair[1].isdecimal() else pair)
+        if meaning in STATES or (meaning in YES | NO and value.isdecimal()):
+            found[value] = STATES.get(meaning, "yes" if meaning in YES else "no")
+    return found

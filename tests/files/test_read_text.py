@@ -65,6 +65,12 @@ PLAIN = "time,event\n1200.5,1\n34.25,0\n7,1\n"
         "time,censored\n1200.5,F\n34.25,T\n7,F\n",
         "time,censored\n1200.5,failed\n34.25,censored\n7,failed\n",
         "time,censor\n1200.5,F\n34.25,C\n7,F\n",
+        'time,"Status (0=failed, 1=suspended)"\n1200.5,0\n34.25,1\n7,0\n',
+        "time;event [censored = 1]\n1200.5;0\n34.25;1\n7;0\n",
+        "time;Censor (1=failure)\n1200.5;1\n34.25;0\n7;1\n",
+        "time;failed (1 = no)\n1200.5;0\n34.25;1\n7;0\n",
+        "time;status (1=alive, 2=dead)\n1200.5;2\n34.25;1\n7;2\n",
+        "time;status 1=failed\n1200.5;1\n34.25;0\n7;1\n",
         "time,event,censored\n1200.5,1,0\n34.25,0,1\n7,1,0\n",
         "wear,outcome\n1200.5,Failed.\n34.25,suspended\n7,FAILED\n",
         'time,event,note\n1200.5,1,"two\nlines, even"\n34.25,0,5" pipe\n7,1,\n',
@@ -99,6 +105,8 @@ def test_forms_of_one_censored_sample(content):
         "x <- c(1.5, 2.25, 3,\n  4.75, 10)",
         "[1.5, 2.25, 3, 4.75, 10]",
         "[1] 1.5 2.25 3 4.75\n[5] 10",
+        "n = 5\n1.5 2.25 3 4.75 10",
+        "Failure times (hours)\n1.5 2.25 3\n4.75 10",
         "Data: 1.5, 2.25, 3, 4.75, 10",
         "Table 2. Failure times of 5 devices\n1.5 2.25 3 4.75\n10",
         "Failure times, in hours\n1.5, 2.25, 3, 4.75, 10",
@@ -147,6 +155,9 @@ def test_a_rectangular_block_from_a_paper_is_a_list():
         ("time,kaputt\n5,1\n6,0\n", "event='none'", {"event": "none"}, exact(5, 6)),
         ("time,status\n5,2\n6,1\n", "failed=", {"failed": 2}, [(5, 5), (6, inf)]),
         ("time,event\n5,wear\n6,rust\n", "failed=", {"failed": "Rust"}, [(5, inf), (6, 6)]),
+        ("time,failed\n5,x\n6,\n", "failed=", {"failed": "x"}, [(5, 5), (6, inf)]),
+        ("time,note\n5,\n6,still running\n", "censored=", {"censored": "note"}, [(5, 5), (6, inf)]),
+        ("1 200\n1 500\n980\n", "separator=", {"separator": "none"}, exact(1200, 1500, 980)),
         ("hours,cycles\n5,50\n6,60\n", "time=", {"time": "cycles"}, exact(50, 60)),
         ("a,b\n5,50\n6,60\n", "time=", {"time": "a"}, exact(5, 6)),
         ("start,stop,event\n1,5,1\n2,6,0\n", "entry=", {"entry": "start"}, [(5, 5), (6, inf)]),
@@ -178,6 +189,10 @@ def test_an_ambiguous_file_names_the_option_that_settles_it(content, flag, optio
         ),
         *((f"{bad}\n5\n6\n", "line 1") for bad in ("n/a", "#N/A", "4x", "about 4", "inf")),
         *((f"time\n{bad}\n5\n6\n", "line 2") for bad in ("n/a", "lost", "about 4 hours")),
+        ("life,group\nabc,x\n6,y\n7,z\n", "line 2"),
+        ("stress\nO.5\n6\n7\n", "line 2"),
+        ("1 200 980 2 050", "one number or two"),
+        pytest.param("1\n" * 2_000_001, "2,000,000 rows", id="too many rows"),
         ("a,,F\nb,5,F\nc,6,S\n", "line 1"),
         ("a,n/a,failed\nb,5,failed\nc,6,suspended\n", "line 1"),
         ("5.5,1\n6\n7,0\n8,1\n", "column 2"),
@@ -232,7 +247,7 @@ def test_the_statement_accounts_for_every_line_and_column():
         "  skipped line 1, above the data: 'Pumps'",
         "  skipped line 7, a summary: 'Total 18,5'",
         "  skipped 1 blank line among the data, from line 4",
-        "  'n' is taken as the group 'N'",
+        "  among the groups, 'n' is taken as 'N'",
         "  3 units in 2 groups: 2 failures, 1 right-censored",
     ]
 
@@ -243,6 +258,12 @@ def test_labels_survive_their_encoding(encoding):
         "Orléans",
         "Köln",
     )
+
+
+def test_many_rows_left_out_are_counted_and_all_kept_on_record():
+    reading = parsed("time\n5\n" + "NA\n" * 20 + "6\n", drop_missing=True)[1]
+    assert "skipped 20 lines, a missing value: 3, 4," in str(reading)
+    assert reading.skipped == tuple(range(3, 23))
 
 
 def test_mistyped_names_get_a_suggestion(tmp_path):

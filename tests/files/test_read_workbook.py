@@ -55,7 +55,7 @@ def test_the_sheet_with_data_is_found_and_the_others_are_named():
 
 def test_two_sheets_with_data_need_a_choice():
     sheets = {"north": [("time",), (5,), (6,)], "south": DATA}
-    with pytest.raises(ReadError, match="'north', 'south'.*sheet="):
+    with pytest.raises(ReadError, match=r"'north', 'south'.*sheet="):
         parse(book(**sheets))
     assert bounds(book(**sheets), sheet="South") == bounds(book(**sheets), sheet=2) == EXPECTED
     with pytest.raises(ReadError, match="did you mean 'south'"):
