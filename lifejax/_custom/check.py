@@ -97,7 +97,7 @@ def _limits(survey: Survey) -> Outcome:
 
 
 def _reached(survey: Survey) -> np.ndarray:
-    """The edges short of where a tail has run out, beyond which a formula may overflow harmlessly."""
+    """The edges short of where a tail has run out, beyond which overflow is harmless."""
     places = np.arange(len(survey.x))
     centre = np.argmin(np.nan_to_num(np.abs(survey.cdf - 0.5), nan=np.inf))
     first = places[(np.abs(survey.cdf) < 1e-11) & (places < centre)].max(initial=0)

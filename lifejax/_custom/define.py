@@ -168,7 +168,8 @@ def _parameters(family: str, given: Any) -> tuple[Parameter, ...]:
         given = {p.name: p for p in given}
     if not isinstance(given, Mapping) or not given:
         raise TypeError(
-            f"{family}: parameters must give each name a range, as in {{'shape': '(0, inf)'}}, not {given!r:.60}"
+            f"{family}: parameters must give each name a range, as in {{'shape': '(0, inf)'}}, "
+            f"not {given!r:.60}"
         )
     return tuple(_parameter(family, name, within) for name, within in given.items())
 

@@ -73,7 +73,7 @@ class Probe:
         return (reading.logsf < -0.01) & (reading.logsf > -4.0)
 
     def unchanged(self, x: np.ndarray, changed: Values, move: Any) -> bool:
-        """Whether changed parameters give at x what the typical ones give on the grid, and ``move`` the ends."""
+        """Whether ``changed`` gives at x what ``params`` gives on the grid, and ``move`` maps the ends."""
         new = self(x, changed)
         ends = np.allclose([new.low, new.high], [move(self.low), move(self.high)], rtol=1e-9, equal_nan=True)
         return ends and np.allclose(new.logsf[self.usable], self.centre.logsf[self.usable], rtol=1e-9, atol=0)

@@ -34,11 +34,12 @@ def _drawings(fits: Any, **band: Any) -> dict[str, Drawing]:
     }
 
 
-def _data_only(fits: Any) -> dict[str, Drawing]:
-    return {
-        "The data's survival": partial(plot.sf, fits),
-        "The data on Weibull paper": partial(plot.weibull, fits),
-    }
+def _data_only(fits: Mapping[str, Fit]) -> dict[str, Drawing]:
+    readable = [fit for fit in fits.values() if fit.status != Status.INVALID_DATA]
+    drawings: dict[str, Drawing] = {"The data's survival": partial(plot.sf, fits)} if readable else {}
+    if any(fit.sample.failures > 0 for fit in readable):
+        drawings["The data on Weibull paper"] = partial(plot.weibull, fits)
+    return drawings
 
 
 def of_single(page: Document, fit: Fit, level: float) -> None:
@@ -53,7 +54,7 @@ def of_single(page: Document, fit: Fit, level: float) -> None:
     if fit.status == Status.INVALID_DATA:
         return
     page.heading("Plots")
-    page.figures(_drawings(fit, level=level) if fit.ok else _data_only(fit))
+    page.figures(_drawings(fit, level=level) if fit.ok else _data_only({fit.family.name: fit}))
     if not fit.ok:
         return
     if fit.status == Status.BOUNDARY and fit.method == "mle":

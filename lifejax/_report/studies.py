@@ -64,7 +64,9 @@ def of_study(page: Document, study: Study, use: str) -> None:
 
 def _spelt(value: Any) -> str:
     if isinstance(value, Mapping):
-        return f"({', '.join(f'{key} = {_spelt(item)}' for key, item in value.items())})"
+        if value.keys() == {"family", "params"}:
+            return f"{value['family']}({_spelt(value['params'])})"
+        return ", ".join(f"{key} = {_spelt(item)}" for key, item in value.items())
     if isinstance(value, list):
         return f"[{', '.join(map(_spelt, value))}]"
     return number(value) if isinstance(value, float) else "unknown" if value is None else str(value)

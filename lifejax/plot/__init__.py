@@ -1,4 +1,4 @@
-"""Plots of distributions, fits and studies. Each draws on ``ax``, or on a new figure, and returns the axes."""
+"""Plots of distributions, fits and studies. Each draws on ``ax`` or a new figure, and returns the axes."""
 
 from ._curves import cdf, cumulative_hazard, hazard, mean_residual_life, pdf, reversed_hazard, sf
 from ._empirical import kaplan_meier

@@ -78,9 +78,10 @@ def plain_log_ticks(axis: Any, low: float, high: float) -> None:
     from matplotlib import ticker
 
     decades = np.log10(high) - np.log10(low)
-    if decades < 0.9:
-        axis.set_major_locator(ticker.MaxNLocator(5))
+    if decades < 0.45:
+        axis.set_major_locator(ticker.MaxNLocator(5, steps=[1, 2, 5, 10]))
     else:
-        axis.set_major_locator(ticker.LogLocator(subs=(1, 2, 5) if decades < 3 else (1,)))
-    axis.set_major_formatter(ticker.StrMethodFormatter("{x:.8g}" if decades < 0.9 else "{x:g}"))
-    axis.set_minor_formatter(ticker.NullFormatter())
+        subs = (1, 1.5, 2, 3, 5, 7) if decades < 1 else (1, 2, 5) if decades < 2.5 else (1,)
+        axis.set_major_locator(ticker.LogLocator(subs=subs, numticks=8))
+    axis.set_major_formatter(ticker.StrMethodFormatter("{x:.8g}" if decades < 0.45 else "{x:g}"))
+    axis.set_minor_locator(ticker.NullLocator())

@@ -42,7 +42,7 @@ _ARGUMENTS = """
         x: A (low, high) tuple, or the points themselves. By default, the range of the data or of the laws.
         band: ``"wald"``, ``"bootstrap"`` or False, for a pointwise band at ``level`` around each fit. By
             default a lone fit by maximum likelihood has Wald's.
-        data: Whether to show a fit's data, as a histogram with ``bins`` or as steps, where the plot has a way.
+        data: Whether to show a fit's data, as a histogram with ``bins`` or as steps, if the plot has any.
         **style: Properties of the lines, as for ``Axes.plot``.
     """
 
@@ -105,13 +105,18 @@ def band_ends(
 
 
 def band_label(found: list[Subject], level: float) -> str | None:
-    return f"{100 * level:g}% pointwise band" if len(found) == 1 else None
+    return f"{100 * level:g}% band" if len(found) == 1 else None
 
 
 def _grid(found: list[Subject], x: Any) -> np.ndarray:
     if x is None:
         spans = [span for subject in found if (span := _span(subject))] or [(0.0, 1.0)]
-        return np.linspace(np.min(spans), np.max(spans), POINTS)
+        low, high = np.min(spans), np.max(spans)
+        if len(found) > 1 and all(subject.fit is None for subject in found):
+            # One long tail must not squeeze all the other curves into a corner.
+            quartile = max(float(evaluate(subject.law.ppf, 0.75)) for subject in found if subject.law)
+            high = min(high, max(quartile, low + 1.5 * (np.median(np.array(spans)[:, 1]) - low)))
+        return np.linspace(low, high, POINTS)
     points = as_floats(x, "x")
     if points.ndim != 1 or len(points) < 2 or not np.isfinite(points).all() or np.ptp(points) == 0:
         raise ValueError("x must be (low, high) or a sequence of finite points")
@@ -173,7 +178,9 @@ def _plot(
             continue
         y = _function(name, subject.law, x, entry, evaluate, np)
         draw(ax, line, x, y)
-        tops.append(top := _top(y))
+        # A hazard may soar where next to nothing survives, which would flatten the other curves.
+        alive = subject.logsf(x) > -4 if len(found) > 1 and name.endswith("hazard") else slice(None)
+        tops.append(top := _top(y[alive]) or _top(y))
 
         def curve(d: Any, entry: float = entry) -> Any:
             return _function(name, d, x, entry, lambda method, at: method(at), jnp)
@@ -181,11 +188,11 @@ def _plot(
         if ends := band_ends(subject, curve, method, level, "logit" if name in ("sf", "cdf") else "log"):
             label = band_label(found, level)
             ax.fill_between(x, *ends, color=line.get_color(), alpha=0.2, linewidth=0, label=label)
-            tops.append(min(_top(ends[1]), 1.5 * top))
+            tops.append(min(_top(ends[1]), 1.6 * top) * (1.2 if name == "pdf" else 1.0))
     if name in ("sf", "cdf"):
         ax.set_ylim(-0.02, 1.02)
     else:
-        ax.set_ylim(0, max(tops, default=0.0) or 1.0)
+        ax.set_ylim(0, (max(tops, default=0.0) or 1.0))
     ax.update_datalim([(x[0], 0), (x[-1], 0)])
     earlier = ax.get_xlim() if ax.get_autoscalex_on() is False else (x[0], x[-1])
     ax.set_xlim(min(x[0], earlier[0]), max(x[-1], earlier[1]))
@@ -218,4 +225,4 @@ def _draw_data(ax: Axes, name: str, subject: Subject, x: np.ndarray, bins: Any, 
         ax.bar(
             edges[:-1], heights, np.diff(edges), align="edge", color="0.85", edgecolor="white", label="Data"
         )
-    return [1.08 * heights.max()]
+    return [1.3 * heights.max()]

@@ -38,7 +38,7 @@ def draw_steps(
     label: str | None,
     scale: Callable[[np.ndarray], np.ndarray] = lambda survival: survival,
 ) -> None:
-    """The steps of ``scale(S)`` from ``start``. Where S falls somewhere within an interval, a box spans it."""
+    """The steps of ``scale(S)`` from ``start``. A box spans a fall somewhere within an interval."""
     steps = subject.steps
     kept = thinned(len(steps.time))
     since, time, survival = steps.since[kept], steps.time[kept], steps.survival[kept]
@@ -53,8 +53,9 @@ def draw_steps(
     if steps.time[-1] == np.inf:
         x, y = x[:-2], y[:-2]
     x, y = np.concatenate([[min(start, last)], x, [last]]), np.concatenate([levels[:1], y, y[-1:]])
-    ax.plot(x, y, color=colour, linewidth=1.0, label=label, zorder=1.9)
     boxed = vague & (time > since)
+    only_boxes = boxed.any() and vague.all()
+    ax.plot(x, y, color=colour, linewidth=1.0, label=None if only_boxes else label, zorder=1.9)
     if boxed.any():
         boxes = ax.bar(
             since[boxed],
@@ -64,6 +65,7 @@ def draw_steps(
             align="edge",
             color=colour,
             alpha=0.15,
+            label=label if only_boxes else None,
         )
         for box in boxes:
             box.sticky_edges.y.clear()
@@ -78,6 +80,8 @@ def histogram(subject: Subject, bins: Any) -> tuple[np.ndarray, np.ndarray]:
     steps = subject.steps
     falls = (steps.survival < _before(steps)) & np.isfinite(steps.time)
     since, time, before, after = (a[falls] for a in (steps.since, steps.time, _before(steps), steps.survival))
+    if subject.law is not None:
+        since = np.where(since == -np.inf, np.minimum(float(subject.law.support()[0]), time), since)
     located = np.isfinite(since)
     since, time, mass = since[located], time[located], (before - after)[located]
     ends = np.unique([since, time])
@@ -95,7 +99,7 @@ def histogram(subject: Subject, bins: Any) -> tuple[np.ndarray, np.ndarray]:
 
 
 def positions(subject: Subject) -> tuple[np.ndarray, np.ndarray]:
-    """Times and the estimate of log S there: mid-step at a failure, and at the end of an interval of failures.
+    """Times and the estimate of log S there: mid-step at a failure, and at the end of an interval.
 
     With late entry the estimate is conditional, and the subject's law supplies the survival up to the entry.
     """

@@ -49,6 +49,10 @@ def profile(
         raise TypeError("profile takes one parameter's name; for two, use contour")
     found = fit.profile(name, values)
     ax = axes(ax)
+    low, high = found.values[0].min(), found.values[0].max()
+    if values is None and 0 < 1e3 * low < high and not fit.ok:
+        found = fit.profile(name, np.geomspace(low, high, len(found.loglik)))
+        ax.set_xscale("log")
     line = new_line(ax, 0, fit.family.name + ": no estimate" * (not fit.ok), style)
     order = np.argsort(found.values[0])
     draw(ax, line, found.values[0][order], found.loglik[order])

@@ -1,0 +1,113 @@
+import base64
+import os
+from html.parser import HTMLParser
+from xml.etree import ElementTree
+
+import numpy as np
+import pytest
+from plotted import SAMPLES, TIMES, fitted, small_study
+from scipy import stats
+
+import lifejax as lj
+from lifejax._report import write_report
+
+MARKUP = '<script src="x.js">$\\bad{$</script>'
+TAGS = {
+    *("html", "head", "meta", "link", "title", "style", "body", "h1", "h2", "p", "div", "footer"),
+    *("table", "thead", "tbody", "tr", "th", "td", "figure", "img", "figcaption"),
+}
+
+
+class Page(HTMLParser):
+    """A written report, checked to hold only known tags, well-formed pictures and no outside address."""
+
+    def __init__(self, path):
+        super().__init__()
+        self.texts, self.pictures = [], []
+        self.feed(path.read_text(encoding="utf-8"))
+        self.text = " ".join(self.texts)
+
+    def handle_starttag(self, tag, attrs):
+        assert tag in TAGS
+        assert all(value.startswith("data:") for name, value in attrs if name in ("src", "href"))
+        if tag == "img":
+            picture = ElementTree.fromstring(base64.b64decode(dict(attrs)["src"].partition(",")[2]))
+            self.pictures.append(" ".join(picture.itertext()))
+
+    def handle_data(self, data):
+        self.texts.append(data)
+
+    def after(self, cell):
+        return self.texts[self.texts.index(cell) + 1]
+
+
+@pytest.fixture
+def report(tmp_path):
+    def written(*arguments, **options):
+        write_report(arguments[0], tmp_path / "report.html", *arguments[1:], **options)
+        return Page(tmp_path / "report.html")
+
+    return written
+
+
+def test_a_fit(report):
+    page = report(fitted("complete"), [MARKUP], level=0.9)
+    shape, _, scale = stats.weibull_min.fit(TIMES, floc=0)
+    assert float(page.after("shape")) == pytest.approx(shape, rel=1e-4)
+    assert float(page.after("10%")) == pytest.approx(stats.weibull_min(shape, scale=scale).ppf(0.1), rel=1e-4)
+    assert MARKUP in page.texts and "90% low" in page.texts and "Anderson-Darling" in page.texts
+    assert len(page.pictures) == 6 and "90% band" in page.pictures[0]
+
+
+def test_an_interval_censored_fit(report):
+    page = report(fitted("grouped"))
+    assert len(page.pictures) == 6 and "Turnbull" in page.pictures[0]
+    assert "Goodness of fit" not in page.texts
+
+
+def test_a_fit_with_no_estimate(report):
+    page = report(fitted("no failures"))
+    assert "No estimate. NO_OPTIMUM" in page.text and "Quantiles" not in page.texts
+    assert len(page.pictures) == 1
+
+
+def test_groups_of_every_status(report):
+    groups = [SAMPLES["right"], TIMES, SAMPLES["no failures"], np.array([1.0, np.nan])]
+    page = report(lj.fit(lj.Weibull, groups), labels=[MARKUP, "\x00二", "twin", "twin"])
+    assert page.after(MARKUP) == "CONVERGED"
+    assert "NO_OPTIMUM" in page.texts and "INVALID_DATA" in page.texts
+    assert len(page.pictures) == 6
+    assert all(MARKUP in picture and "twin (2): no estimate" in picture for picture in page.pictures)
+
+
+def test_a_comparison(report):
+    page = report(lj.compare(TIMES - TIMES.min() - 0.5, {MARKUP: "normal", "weibull": "weibull"}))
+    assert page.after(MARKUP) == "CONVERGED" and page.after("weibull") == "INVALID_DATA"
+    assert len(page.pictures) == 5 and "Not drawn: Weibull probability plot" in page.text
+
+
+def test_a_study(report):
+    study = small_study()
+    page = report(study)
+    assert "<i>$wear$</i>" in page.texts and study.note() in page.texts
+    assert f"{study.estimates(n=10, method='mle')['shape'].mean():.4g} (" in page.text
+    assert len(page.pictures) == 6 and "_$own$" in page.pictures[0]
+
+
+def test_a_failed_write_keeps_the_old_page(tmp_path, monkeypatch):
+    def full(descriptor):
+        raise OSError(28, "No space left on device")
+
+    path = tmp_path / "report.html"
+    path.write_text("old")
+    monkeypatch.setattr(os, "fsync", full)
+    with pytest.raises(OSError, match="cannot write"):
+        write_report(fitted("no failures"), path)
+    assert [file.read_text() for file in tmp_path.iterdir()] == ["old"]
+
+
+def test_mistakes_are_named(report):
+    with pytest.raises(TypeError, match="a fit, a comparison or a study"):
+        report(lj.Weibull(1, 1))
+    with pytest.raises(ValueError, match="1 labels for 2 fits"):
+        report(lj.fit(lj.Weibull, [TIMES, TIMES]), labels=["a"])
