@@ -15,7 +15,7 @@ __all__ = ["hybrid", "progressive", "random", "type1", "type2"]
 
 
 def type1(time: float | None = None, *, rate: float | None = None) -> plans.CensoringPlan:
-    """The test stops at ``time``, or at the time that a share ``rate`` of the units are expected to outlive."""
+    """The test stops at ``time``, or when a share ``rate`` of the units are expected to be alive."""
     if (time is None) == (rate is None):
         raise ValueError("type1 needs either time or rate")
     if rate is None:

@@ -22,7 +22,7 @@ DAMAGE = (zipfile.BadZipFile, zlib.error, EOFError, KeyError, ValueError, NotImp
 
 @contextlib.contextmanager
 def replacing(path: Path, durable: bool = True) -> Iterator[IO[bytes]]:
-    """A file that takes the place of ``path`` once it is complete. If ``durable``, it survives a power cut."""
+    """A file that replaces ``path`` once it is complete. If ``durable``, it survives a power cut."""
     draft = path.with_name(f".{uuid.uuid4().hex}{UNFINISHED}")
     try:
         with open(draft, "xb") as file:

@@ -118,7 +118,9 @@ def as_html(table: pd.DataFrame, digits: int) -> str:
 
     header = "".join(f"<th>{escape(label)}</th>" for label in _header(table, _title))
     rows = "".join(f"<tr><td>{'</td><td>'.join(row)}</td></tr>" for row in _grouped(table, digits, escape))
-    return f'<table class="tex2jax_ignore mathjax_ignore"><thead><tr>{header}</tr></thead><tbody>{rows}</tbody></table>'
+    # The classes keep a notebook from reading dollar signs in a name as mathematics.
+    start = '<table class="tex2jax_ignore mathjax_ignore">'
+    return f"{start}<thead><tr>{header}</tr></thead><tbody>{rows}</tbody></table>"
 
 
 def as_latex(table: pd.DataFrame, digits: int, note: str) -> str:

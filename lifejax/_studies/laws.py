@@ -69,7 +69,7 @@ def build_law(
     own: Sequence[Family] = (),
     extra: Sequence[str] = (),
 ) -> Distribution:
-    """The law of a table with ``params`` and perhaps ``family``, or with ``mixture``; and with ``extra`` keys."""
+    """The law of a table that has ``family`` and ``params``, or ``mixture``; and the ``extra`` keys."""
     known_keys(table, ("family", "params", "mixture", *extra), where, extra)
     if "mixture" in table:
         parts = table["mixture"]

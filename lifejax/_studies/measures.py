@@ -74,7 +74,7 @@ def _variance(values: np.ndarray, mean: float) -> Measure:
 
 
 def _median(values: np.ndarray) -> Measure:
-    """The error comes from the order statistics of a 95% interval (McKean and Schrader 1984). Reorders values."""
+    """Sorts the values. The error is from a 95% interval of order statistics (McKean and Schrader 1984)."""
     count, z = len(values), NormalDist().inv_cdf(0.975)
     values.sort()
     if not count or math.isnan(values[-1]):

@@ -32,16 +32,34 @@ def philox(counter: Sequence[Any], key: Sequence[Any]) -> tuple[Array, ...]:
     return a & _WORD, b & _WORD, c & _WORD, d & _WORD
 
 
-def _words(key: Array, shape: Sequence[int], purpose: int) -> tuple[Array, ...]:
-    # The first axis is counted apart from the rest, so that lengthening either leaves earlier draws alone.
-    grid = (shape[0], math.prod(shape[1:])) if shape else (1, 1)
-    places = (lax.broadcasted_iota(jnp.uint64, grid, axis).reshape(shape) for axis in (0, 1))
+def _words(key: Array, places: tuple[Any, Any], purpose: int) -> tuple[Array, ...]:
     return philox((*places, key[2], purpose), (key[0], key[1]))
 
 
+def _grid(shape: Sequence[int]) -> tuple[int, int]:
+    """The first axis is counted apart from the rest, so lengthening either leaves earlier draws alone."""
+    return (shape[0], math.prod(shape[1:])) if shape else (1, 1)
+
+
 def _bits(key: Array, width: int, shape: Sequence[int]) -> Array:
-    high, low, _, _ = _words(key, shape, _DRAW)
-    return ((high << _HALF) | low).astype(f"uint{width}")
+    grid = _grid(shape)
+    # Only the last axis is vectorised, so it is made the longer one.
+    order = (1, 0) if grid[0] > grid[1] else (0, 1)
+    layout = (grid[order[0]], grid[order[1]])
+
+    def words() -> Array:
+        first, rest = (lax.broadcasted_iota(jnp.uint64, layout, axis) for axis in order)
+        high, low, _, _ = _words(key, (first, rest), _DRAW)
+        return ((high << _HALF) | low).astype(f"uint{width}")
+
+    # The branch is always taken. Without it XLA fuses the rounds into each use of the bits, which is slower.
+    bits = lax.cond((key[0] | 1) > 0, words, lambda: jnp.zeros(layout, f"uint{width}"))
+    return bits.transpose(order).reshape(shape)
+
+
+def _split(key: Array, shape: Sequence[int]) -> Array:
+    first, rest = (lax.broadcasted_iota(jnp.uint64, _grid(shape), axis).reshape(shape) for axis in (0, 1))
+    return _as_key(_words(key, (first, rest), _SPLIT))
 
 
 def _as_key(words: Sequence[Array]) -> Array:
@@ -51,9 +69,9 @@ def _as_key(words: Sequence[Array]) -> Array:
 _PHILOX = define_prng_impl(
     key_shape=(3,),
     seed=lambda seed: _as_key([seed >> 32, seed, jnp.zeros_like(seed)]),
-    split=lambda key, shape: _as_key(_words(key, shape, _SPLIT)),
+    split=_split,
     random_bits=_bits,
-    fold_in=lambda key, data: _as_key(philox((data, 0, key[2], _FOLD), (key[0], key[1]))),
+    fold_in=lambda key, data: _as_key(_words(key, (data, 0), _FOLD)),
     name="lifejax_philox",
     tag="philox",
 )

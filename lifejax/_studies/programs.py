@@ -10,7 +10,7 @@ from typing import Any
 import jax
 import jax.numpy as jnp
 import numpy as np
-from jax import Array
+from jax import Array, lax
 
 from .._batch.blocks import block_of
 from .._data.sample import Sample
@@ -22,19 +22,37 @@ from .fingerprint import Program
 
 Target = Callable[[Distribution], Any]
 
-_OF_A_NUMBER = ("sf", "cdf", "pdf", "hazard", "cumulative_hazard", "reversed_hazard", "mean_residual_life")
-_OF_A_NUMBER += ("ppf", "isf", "quantile", "moment")  # type: ignore[assignment]
+_OF_A_NUMBER = (
+    *("sf", "cdf", "pdf", "hazard", "cumulative_hazard", "reversed_hazard", "mean_residual_life"),
+    *("quantile", "ppf", "isf", "moment"),
+)
 _OF_NOTHING = ("mean", "median", "mode", "var", "std", "skewness", "kurtosis", "entropy")
+_CPU_TILE = 32
 
 
 @functools.lru_cache(maxsize=256)
-def _compiled(program: Program) -> Any:
-    # Not a Kernel: its single machine-code loop cannot hold every operation that a user may call.
-    return jax.jit(jax.vmap(program.function))
+def compiled(program: Program, tile: int) -> Any:
+    """The program on the first ``count`` rows of blocks, ``tile`` rows at a time.
+
+    This is not a ``Kernel``, whose single machine-code loop cannot hold every operation that a user may call.
+    """
+    on_rows = jax.vmap(jax.jit(program.function))
+
+    def in_tiles(count: Array, *blocks: Any) -> Any:
+        def fill(i: Array, results: Any) -> Any:
+            found = on_rows(*jax.tree.map(lambda a: lax.dynamic_slice_in_dim(a, i * tile, tile), blocks))
+            return jax.tree.map(
+                lambda r, f: lax.dynamic_update_slice_in_dim(r, f, i * tile, 0), results, found
+            )
+
+        empty = jax.tree.map(lambda a: jnp.zeros(a.shape, a.dtype), jax.eval_shape(on_rows, *blocks))
+        return lax.fori_loop(0, -(-count // tile), fill, empty)
+
+    return jax.jit(in_tiles)
 
 
 def run(program: Program, rows: int, device: Any, *arguments: Any) -> Any:
-    """The program on each row. Blocks are filled up to ``rows``, so that their number of rows compiles nothing."""
+    """The program on each row. Blocks are filled up to ``rows``, so that one compilation serves all."""
     count = len(jax.tree.leaves(arguments)[0])
 
     def filled(array: np.ndarray) -> np.ndarray:
@@ -42,7 +60,8 @@ def run(program: Program, rows: int, device: Any, *arguments: Any) -> Any:
         block[count:] = array[0]
         return block
 
-    found = _compiled(program)(*jax.device_put(jax.tree.map(filled, arguments), device))
+    tile = min(rows, _CPU_TILE) if device.platform == "cpu" else rows
+    found = compiled(program, tile)(np.int64(count), *jax.device_put(jax.tree.map(filled, arguments), device))
     return jax.tree.map(lambda array: np.asarray(array)[:count], found)
 
 
@@ -98,7 +117,7 @@ def target_program(family: Family, targets: Mapping[str, Target]) -> Program:
 def estimator_program(
     name: str, function: Callable[[Any], Any], family: Family, fixed: tuple[str, ...], example: Sample
 ) -> tuple[Program, bool]:
-    """Maps (sample, fixed values) to (parameters, errors, correlations, status); and whether it has errors."""
+    """A map of (sample, given) to (parameters, errors, correlations, status); and whether it has errors."""
     names, k, what = family._names(), len(family.parameters), f"the estimator {name!r}"
     has_errors = False
 
@@ -116,13 +135,14 @@ def estimator_program(
     def estimate(sample: Sample, given: Array) -> tuple[Array, ...]:
         nonlocal has_errors
         result = _traced(what, function, sample.lower if sample.scheme == "complete" else sample)
-        unknown, correlation = np.full(k, np.nan), jnp.full((k, k), np.nan)
+        # Errors alone give no error of a target, unless there is only one parameter to vary.
+        unknown, correlation = np.full(k, np.nan), jnp.full((k, k), 1.0 if k - len(fixed) == 1 else np.nan)
         status: Any = int(Status.CONVERGED)
         errors: Any = {}
-        if isinstance(result, FitResult):
-            if result.family is family:
-                correlation = result._estimate.correlation
-            result, errors, status = result.params, result.se if result.method == "mle" else {}, result.status
+        if isinstance(fit := result, FitResult):
+            if fit.family is family:
+                correlation = fit._estimate.correlation
+            result, errors, status = fit.params, fit.se if fit.method == "mle" else {}, fit.status
         elif isinstance(result, tuple) and len(result) == 2 and isinstance(result[1], Mapping):
             result, errors = result
         has_errors = bool(errors)

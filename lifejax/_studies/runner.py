@@ -22,8 +22,8 @@ from .checkpoint import Checkpoint
 from .progress import reporter
 from .records import Records
 
-# A long study has about this many tasks, each of up to so many blocks: enough to share out and to resume from,
-# and few enough that storing and sending them costs little.
+# A long study has about this many tasks, each of up to so many blocks: enough to share out and to resume
+# from, and few enough that storing and sending them costs little.
 _TASKS, _MOST_BLOCKS = 256, 32
 _REMOTE_WINDOW = 4096
 
@@ -37,7 +37,7 @@ class Task(NamedTuple):
 def devices() -> list[Any]:
     """All local devices, unless JAX has been told to use one."""
     first = default_device()
-    one = not isinstance(jax.config.jax_default_device, str | None)
+    one = not isinstance(jax.config.values["jax_default_device"], str | None)
     return [first] if one else jax.local_devices(backend=first.platform)
 
 
@@ -156,9 +156,7 @@ def _remote(cells: Sequence[Cell], executor: Any) -> Workers:
 
 
 def _versions() -> str:
-    return (
-        f"lifejax {__version__} with JAX {jax.__version__} in {64 if jax.config.jax_enable_x64 else 32} bits"
-    )
+    return f"lifejax {__version__} with JAX {jax.__version__} in {jax.dtypes.canonicalize_dtype(float)}"
 
 
 _unpack = functools.lru_cache(maxsize=1024)(pickle.loads)

@@ -20,7 +20,7 @@ from .streams import Streams
 class Sampler:
     """A replication's lifetimes depend on the seed, the law, n and its index, and on nothing else.
 
-    So settings with one law share their lifetimes, before outliers replace the last ones and a plan censors them.
+    So settings with one law share their lifetimes. Outliers then replace the last, and a plan censors them.
     """
 
     source: str

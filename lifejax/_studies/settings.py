@@ -33,7 +33,7 @@ class Setting:
 
 
 def make_settings(d: Any, options: Mapping[str, Any], targets: Mapping[str, Target]) -> list[Setting]:
-    """Pair off the laws with family, fixed, start, truth, outliers and censoring, each one value or a list."""
+    """Pair off the laws with the options, each of which is one value or a list."""
     columns = {"d": _laws(d)} | {key: _per_setting(key, value) for key, value in options.items()}
     if empty := [key for key, column in columns.items() if not column]:
         raise ValueError(f"{empty[0]} is empty")
@@ -44,7 +44,7 @@ def make_settings(d: Any, options: Mapping[str, Any], targets: Mapping[str, Targ
                 f"{key} has {len(column)} entries, but needs 1 or one for each of {count} settings"
             )
     rows = [{key: column[i % len(column)] for key, column in columns.items()} for i in range(count)]
-    return _named([_setting(*row.pop("d"), targets, **row) for row in rows])
+    return _named([_setting(row.pop("d"), targets, **row) for row in rows])
 
 
 def _per_setting(key: str, value: Any) -> list[Any]:
@@ -73,8 +73,7 @@ def _single(law: Any, what: str) -> Distribution:
 
 
 def _setting(
-    name: str,
-    law: Distribution,
+    source: tuple[str, Distribution],
     targets: Mapping[str, Target],
     *,
     family: Any,
@@ -84,6 +83,7 @@ def _setting(
     outliers: Any,
     censoring: Any,
 ) -> Setting:
+    name, law = source
     family = as_family(family or type(truth if isinstance(truth, Distribution) else law))
     if clash := targets.keys() & set(family._names()):
         raise ValueError(f"the target {min(clash)!r} has the name of a parameter of {family.name}")

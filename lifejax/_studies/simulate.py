@@ -44,28 +44,28 @@ def simulate(
 ) -> Study:
     """Run a Monte Carlo study: settings by sample sizes by methods, every method on the same samples.
 
-    A replication's sample depends only on the seed, its setting, n and its index. Each argument from ``family``
-    to ``censoring`` is one value for all settings, or a list with a value for each.
+    A replication's sample depends only on the seed, its setting, n and its index. Each argument from
+    ``family`` to ``censoring`` is one value for all settings, or a list with a value for each.
 
     Args:
         d: The law of the data: one, a list, or a dict by name. Each is a setting.
         n: The sample sizes.
-        methods: Names as in ``lifejax.fit``, and your own JAX functions; or a dict of these by name. A function
-            gets one sample (an array, or a ``Sample`` if censored) and returns a dict of estimates, that dict
-            and one of standard errors, a distribution or a ``Fit``.
+        methods: Names as in ``lifejax.fit``, and your own JAX functions; or a dict of these by name. A
+            function gets one sample (an array, or a ``Sample`` if censored) and returns a dict of estimates,
+            that dict and one of standard errors, a distribution or a ``Fit``.
         replications: One number, a list or dict with one for each n, or a function of n.
         family: What to fit. By default the family of ``truth`` or of ``d``.
         fixed: Values to hold, by name; or a list of names to hold at the truth.
         start: ``"truth"`` or a dict, for a local search. By default the search is the family's global one.
-        truth: What estimates are compared with: a distribution, or a dict by parameter and target. By default d.
-        outliers: A tuple of a law and how many values of each sample it gives: a count, a share or a dict by n.
+        truth: What to compare estimates with, if not d: a distribution, or a dict by parameter and target.
+        outliers: A law and how many values of each sample it gives (a count, a share or a dict by n).
         censoring: A plan from ``lifejax.censoring``.
         targets: Functions of the distribution to study too: a list such as ``["sf(1.5)", "quantile(0.1)"]``,
             or a dict of such texts and JAX functions by name.
         level: The confidence level of the Wald intervals.
         checkpoint: A folder for finished blocks. The same call resumes from it, also with more replications.
         executor: A Dask client, or a ``concurrent.futures`` executor, to run the blocks.
-        progress: Whether to show a bar, by default on a terminal; or a function of (done, total) replications.
+        progress: Whether to show a bar, by default on a terminal; or a function of (done, total).
 
     Raises:
         ValueError: For a design that is invalid or too large for memory, or another study's checkpoint.
@@ -92,7 +92,7 @@ def simulate(
     families = {setting.family for setting in settings}
     compiled = {family: programs.target_program(family, functions) for family in families if functions}
     places = [(setting, size) for setting in settings for size in counts]
-    cells = in_parallel(lambda place: Cell.of(*place, seed, methods, compiled.get(place[0].family)), places)
+    cells = in_parallel(lambda p: Cell.of(p[0], p[1], seed, methods, compiled.get(p[0].family)), places)
     design = {
         "seed": seed,
         "n": list(counts),
@@ -143,7 +143,7 @@ def _identity(design: dict[str, Any], settings: Sequence[Setting], cells: Sequen
     code += map(fingerprint.of_family, dict.fromkeys(setting.family for setting in settings))
     own = (item for cell in cells for item in (*cell.methods, cell.targets))
     code += [item.digest for item in own if isinstance(item, fingerprint.Program)]
-    # Names and true values play no part in a replication, and a true value may differ by rounding between machines.
+    # Names and true values play no part in a replication, and the latter may round otherwise elsewhere.
     bare = [
         {key: v for key, v in each.items() if key not in ("name", "truth")} for each in design["settings"]
     ]

@@ -79,8 +79,8 @@ class Study:
     def summary(self, use: str = "estimates") -> pd.DataFrame:
         """A row for each setting, n, method and parameter or target.
 
-        The measures are mean, bias, variance, mse, rmse, mre, coverage, length, median_bias and deficiency, each
-        with its Monte Carlo standard error in ``*_mcse``, and NaN where they do not apply. Of the
+        The measures are mean, bias, variance, mse, rmse, mre, coverage, length, median_bias and deficiency,
+        each with its Monte Carlo standard error in ``*_mcse``, and NaN where they do not apply. Of the
         ``replications``, ``used`` enter the measures, and ``intervals`` of those enter coverage and length.
         Then come the counts by status, and the share of units ``censored``.
         """
@@ -107,8 +107,8 @@ class Study:
         text += f"By status: {', '.join(f'{count:,} {name}' for name, count in counts.items() if count)}."
         if table["intervals"].any():
             text += (
-                f" Coverage and length are those of Wald intervals at level {self.level:g}, over the replications "
-                "that have one; a parameter on a bound has none."
+                f" Coverage and length are those of Wald intervals at level {self.level:g}, over the "
+                "replications that have one; a parameter on a bound has none."
             )
         return text
 
@@ -118,8 +118,8 @@ class Study:
         """The rank of each method at each setting and n: 1 is best, and ties share their mean rank.
 
         Args:
-            by: ``"deficiency"``, the sum of the parameters' MSEs; or measures, in each of which the methods are
-                ranked for each parameter and target, and then by the sum of those ranks.
+            by: ``"deficiency"``, the sum of the parameters' MSEs; or measures, in each of which the methods
+                are ranked for each parameter and target, and then by the sum of those ranks.
             overall: Give one row for each method, ranked by the sum of its ranks over the whole study.
         """
         return summary.ranking(self.summary(use), by, self.level, overall)
@@ -135,7 +135,7 @@ class Study:
         """The wide table that papers print. Where replications were left out, it shows how many were used.
 
         Args:
-            across: ``"parameter"`` for a row for each setting, n and method; ``"method"`` for a column for each.
+            across: Whether the columns run over each ``"parameter"``, or over each ``"method"``.
             mcse: Whether each measure is followed by its Monte Carlo standard error.
         """
         return summary.wide(self.summary(use), measures, across, bool(mcse))
@@ -181,8 +181,8 @@ class Study:
             sampler = build_sampler(described, self._design["seed"], outcome.n, self._families)
             if not np.isclose(opening(sampler.draw(0, 1, default_device())[0]), outcome.opening, 1e-8, 0):
                 raise ValueError(
-                    f"the samples of {outcome.setting} cannot be drawn again: the family's code is not what it "
-                    f"was when lifejax {self._versions['lifejax']} ran the study"
+                    f"the samples of {outcome.setting} cannot be drawn again: the family's code is not "
+                    f"what it was when lifejax {self._versions['lifejax']} ran the study"
                 )
         sample: Sample = sampler.draw(index, 1, default_device())[0]
         return sample if sampler.censoring else sample.lower

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import functools
 import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
@@ -49,15 +50,14 @@ def rows(
     found = records.status <= Status.BOUNDARY
     censored = 1 - float(records.failures.mean()) / outcome.n if len(records.failures) else 0.0
     for i, method in enumerate(methods):
-        used = found.all(axis=0) if use == "common" else found[i]
+        used: Any = found.all(axis=0) if use == "common" else found[i]
         if use == "all":
             used = np.isfinite(records.values[i, :free]).all(axis=0)
         counts = {
             status.name.lower(): np.count_nonzero(records.status[i] == int(status)) for status in Status
         }
-        squares = sum(np.square(_chosen(records.values[i, j], used) - truths[j]) for j in range(free))
-        deficiency = measures.average(np.asarray(squares))
-        del squares
+        squares = (np.square(_chosen(records.values[i, j], used) - truths[j]) for j in range(free))
+        deficiency = measures.average(functools.reduce(np.add, squares))
         for j, (name, truth) in enumerate(outcome.truth.items()):
             estimates = _chosen(records.values[i, j], used)
             se = np.empty(0)
