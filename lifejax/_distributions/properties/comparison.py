@@ -27,10 +27,6 @@ class Orders(NamedTuple):
     mean_residual_life: Any
 
 
-def _probability(stress: Core, x: Array) -> Array:
-    return jnp.exp(stress._logcdf_anywhere(x))
-
-
 @jax.jit
 def _reliability(nodes: Nodes, stress: Core) -> Array:
     logcdf = stress._logcdf_anywhere(nodes.x)
@@ -39,7 +35,7 @@ def _reliability(nodes: Nodes, stress: Core) -> Array:
 
 
 def stress_strength(strength: Core, stress: Core) -> Array:
-    return _reliability(nodes_of(strength, WHOLE, jax.tree_util.Partial(_probability, stress)), stress)
+    return _reliability(nodes_of(strength, WHOLE, stress), stress)
 
 
 @jax.jit

@@ -7,7 +7,7 @@ import jax.numpy as jnp
 from jax import Array
 
 from ..core import Core
-from .nodes import WHOLE, Nodes, nodes_of
+from .nodes import Nodes, nodes_of
 from .quadrature import integrate, integrate_scaled
 
 
@@ -17,7 +17,7 @@ def _shannon(nodes: Nodes) -> Array:
 
 
 def shannon(d: Core) -> Array:
-    return _shannon(nodes_of(d, WHOLE))
+    return _shannon(nodes_of(d))
 
 
 @jax.jit
@@ -33,7 +33,7 @@ def _renyi(nodes: Nodes, order: Array) -> Array:
 
 
 def renyi(d: Core, order: Array) -> Array:
-    return _renyi(nodes_of(d, WHOLE), order)
+    return _renyi(nodes_of(d), order)
 
 
 def _deformed(value: Array, rate: Array) -> Array:

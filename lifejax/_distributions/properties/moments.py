@@ -2,21 +2,22 @@
 
 from __future__ import annotations
 
-from typing import Any
-
 import jax
 import jax.numpy as jnp
 import numpy as np
 from jax import Array, lax
 
 from ..core import Core
-from .nodes import WHOLE, Nodes, nodes_of, span_of
-from .quadrature import integrate
+from .nodes import Nodes, nodes_of, span_of
+from .quadrature import integrate, integrate_scaled, unscaled
 
 
-def _power(nodes: Nodes, z: Array, r: Any) -> Array:
+@jax.jit
+def _power(nodes: Nodes, centre: Array, r: Array) -> tuple[Array, Array]:
+    """``E[(X - centre)**r]`` as a number and the logarithm of its unit."""
+    z = nodes.x - jnp.where(jnp.isfinite(centre), centre, nodes.median)
     size = lax.stop_gradient(jnp.where(z == 0, 1.0, jnp.abs(z)))
-    return integrate(nodes, (z / size) ** r, r * jnp.log(size))
+    return integrate_scaled(nodes, (z / size) ** r, r * jnp.log(size))
 
 
 @jax.jit
@@ -25,47 +26,42 @@ def _mean(nodes: Nodes) -> Array:
 
 
 def mean(d: Core) -> Array:
-    return _mean(nodes_of(d, WHOLE))
+    return _mean(nodes_of(d))
 
 
 @jax.jit
-def _raw(nodes: Nodes, r: Array) -> Array:
-    low, high = nodes.support
-    undefined = (low < 0) & ((r != jnp.round(r)) | ((r < 0) & (high > 0)))
-    return jnp.where(undefined, jnp.nan, _power(nodes, nodes.x, r))
+def _raw(power: tuple[Array, Array], support: Array, r: Array) -> Array:
+    undefined = (support[0] < 0) & ((r != jnp.round(r)) | ((r < 0) & (support[1] > 0)))
+    return jnp.where(undefined, jnp.nan, unscaled(*power))
 
 
 def raw_moment(d: Core, r: Array) -> Array:
-    return _raw(nodes_of(d, WHOLE), r)
+    nodes = nodes_of(d)
+    return _raw(_power(nodes, np.float64(0), r), nodes.support, r)
 
 
 @jax.jit
-def _central(nodes: Nodes, centre: Array, r: Array) -> Array:
-    value = _power(nodes, nodes.x - jnp.where(jnp.isfinite(centre), centre, nodes.median), r)
+def _central(power: tuple[Array, Array], centre: Array, r: Array) -> Array:
     endless = jnp.where(jnp.isinf(centre) & (r % 2 == 0), jnp.inf, jnp.nan)
-    return jnp.where(r == 0, 1.0, jnp.where(jnp.isfinite(centre), jnp.where(r == 1, 0.0, value), endless))
+    value = jnp.where(jnp.isfinite(centre), jnp.where(r == 1, 0.0, unscaled(*power)), endless)
+    return jnp.where(r == 0, 1.0, value)
 
 
 def central_moment(d: Core, r: Array) -> Array:
-    nodes = nodes_of(d, WHOLE)
-    return _central(nodes, _mean(nodes), r)
+    nodes = nodes_of(d)
+    centre = _mean(nodes)
+    return _central(_power(nodes, centre, r), centre, r)
 
 
 @jax.jit
-def _in_spreads(nodes: Nodes) -> Nodes:
-    """The nodes in units of their own spread, so that powers of them do not overflow."""
-    return nodes._replace(x=(nodes.x - nodes.median) / nodes.spread, median=jnp.zeros(()))
+def _standardise(power: tuple[Array, Array], variance: tuple[Array, Array], r: Array) -> Array:
+    return unscaled(power[0] / variance[0] ** (r / 2), power[1] - r / 2 * variance[1])
 
 
 def standardised_moment(d: Core, r: Array) -> Array:
-    nodes = _in_spreads(nodes_of(d, WHOLE))
+    nodes = nodes_of(d)
     centre = _mean(nodes)
-    return _standardise(_central(nodes, centre, r), _central(nodes, centre, np.float64(2)), r)
-
-
-@jax.jit
-def _standardise(moment: Array, variance: Array, r: Array) -> Array:
-    return moment / variance ** (r / 2)
+    return _standardise(_power(nodes, centre, r), _power(nodes, centre, np.float64(2)), r)
 
 
 @jax.jit
@@ -74,7 +70,7 @@ def _geometric(nodes: Nodes) -> Array:
 
 
 def geometric_mean(d: Core) -> Array:
-    return _geometric(nodes_of(d, WHOLE))
+    return _geometric(nodes_of(d))
 
 
 @jax.jit
@@ -89,7 +85,7 @@ def _l_moment(nodes: Nodes, r: Array) -> Array:
 
 
 def l_moment(d: Core, r: Array) -> Array:
-    return _l_moment(nodes_of(d, WHOLE), r)
+    return _l_moment(nodes_of(d), r)
 
 
 @jax.jit
@@ -122,23 +118,18 @@ def _mgf(nodes: Nodes, rates: Array, t: Array) -> Array:
 
 
 def mgf(d: Core, t: Array) -> Array:
-    nodes = nodes_of(d, WHOLE)
+    nodes = nodes_of(d)
     return _mgf(nodes, _decay_rates(d, nodes), t)
 
 
 def mean_residual_life(d: Core, x: Array) -> Array:
     span = span_of(d, x, np.float64(np.inf))
     nodes = nodes_of(d, span)
-    return _choose_residual(d, x, span.inside, nodes.median, _mean_excess(nodes, x))
+    return _choose_residual(d, x, span.inside, nodes.median, _mean(nodes))
 
 
 @jax.jit
-def _mean_excess(nodes: Nodes, x: Array) -> Array:
-    return nodes.median - x + integrate(nodes, nodes.x - nodes.median)
-
-
-@jax.jit
-def _choose_residual(d: Core, x: Array, logsf: Array, median: Array, integral: Array) -> Array:
+def _choose_residual(d: Core, x: Array, logsf: Array, median: Array, mean: Array) -> Array:
     """Where the life left is lost in the rounding of x, it is that of the Pareto law with the same hazard."""
     low, high = d._support()
     lost = (logsf < -10) & ((median - x < 1e-7 * jnp.abs(x)) | (logsf == -jnp.inf)) & (x > low) & (x < high)
@@ -147,5 +138,5 @@ def _choose_residual(d: Core, x: Array, logsf: Array, median: Array, integral: A
     local = jnp.exp(-log_hazard) / (1 + slope * jnp.exp(-log_hazard))
     # A location far from 0 also rounds the life left, but there the hazard changes too fast to use it.
     use_local = lost & ((logsf < -1e4) | (high < jnp.inf))
-    value = jnp.where(use_local, local, jnp.where(logsf == -jnp.inf, jnp.nan, integral))
+    value = jnp.where(use_local, local, jnp.where(logsf == -jnp.inf, jnp.nan, mean - x))
     return jnp.where(x >= high, jnp.where(high < jnp.inf, 0.0, jnp.nan), value)

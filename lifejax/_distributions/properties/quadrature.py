@@ -39,7 +39,7 @@ def expectation(d: Core, function: Callable[[Array], Array], lower: Any = None, 
 
 
 def _whole(d: Core) -> tuple[Nodes, Any]:
-    return nodes_of(d, WHOLE), WHOLE.inside
+    return nodes_of(d), WHOLE.inside
 
 
 def _between(d: Core, lower: Array, upper: Array) -> tuple[Nodes, Any]:
@@ -62,12 +62,15 @@ def _integrate_all(nodes: Nodes, log_mass: Array, values: Array) -> Array:
 
 def integrate(nodes: Nodes, factor: Any, log_scale: Any = 0.0, bounded: bool = False) -> Array:
     """The mean of ``factor * exp(log_scale)``, given at the nodes. A ``bounded`` integrand cannot diverge."""
-    total, log_unit = integrate_scaled(nodes, factor, log_scale, bounded)
+    return unscaled(*integrate_scaled(nodes, factor, log_scale, bounded))
+
+
+def unscaled(total: Array, log_unit: Array) -> Array:
     return jnp.where(jnp.isfinite(total) & (total != 0), total * jnp.exp(log_unit), total)
 
 
 def integrate_scaled(nodes: Nodes, factor: Any, log_scale: Any, bounded: bool = False) -> tuple[Array, Array]:
-    """The same as a number and the logarithm of its unit, which cannot overflow."""
+    """The mean as a number and the logarithm of its unit, which cannot overflow."""
     factor, log_scale, _ = jnp.broadcast_arrays(factor, log_scale, nodes.x)
     counted = nodes.log_weight > -jnp.inf
     exponent = jnp.where(counted, log_scale + nodes.log_weight, -jnp.inf)

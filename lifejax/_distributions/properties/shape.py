@@ -10,13 +10,13 @@ import numpy as np
 from jax import Array, lax
 
 from ..functions import Functions
-from .nodes import WHOLE, Nodes, nodes_of
+from .nodes import Nodes, nodes_of
 
 _HAZARD_SHAPES = {"": "constant", "decreasing-increasing": "bathtub", "increasing-decreasing": "unimodal"}
 
 
 def mode(d: Functions) -> Array:
-    return _mode(d, nodes_of(d, WHOLE))
+    return _mode(d, nodes_of(d))
 
 
 @jax.jit
@@ -65,7 +65,7 @@ def log_hazard(d: Functions, x: Array) -> Array:
 
 def resolved_points(d: Functions) -> tuple[np.ndarray, np.ndarray]:
     """Increasing points out to both horizons, and the error in the logarithm of each tail there."""
-    nodes = jax.tree.map(np.asarray, nodes_of(d, WHOLE))
+    nodes = jax.tree.map(np.asarray, nodes_of(d))
     if np.isnan(nodes.horizon).any():
         raise ValueError(f"the formulas of {d!r} disagree with each other or are not finite; try lj.check")
     return np.unique(nodes.x), nodes.noise
