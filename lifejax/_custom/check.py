@@ -111,10 +111,8 @@ def _monotone(survey: Survey) -> Outcome:
     if falls.any():
         start = int(np.argmax(falls))
         end = start + int(np.argmin(np.append(falls[start:], False)))
-        return (
-            False,
-            f"the CDF falls from {cdf[start]:.6g} at x = {x[start]:.4g} to {cdf[end]:.6g} at x = {x[end]:.4g}",
-        )
+        top, bottom = (f"{cdf[i]:.6g} at x = {x[i]:.4g}" for i in (start, end))
+        return False, f"the CDF falls from {top} to {bottom}"
     improper = ~(cdf > -1e-12) & _reached(survey)
     if improper.any():
         return False, f"the CDF is undefined or outside [0, 1] at x = {x[np.argmax(improper)]:.4g}"

@@ -18,7 +18,7 @@ from .._distributions.summary import Summary
 from .._fitting.request import require_float64
 from .family import STATEMENTS, Defined
 from .formula import Formula
-from .probe import SETTINGS, Probe
+from .probe import QUICKLY, SETTINGS, Probe
 from .symmetry import closed_ends, scales, with_locations, with_units
 
 Function = Callable[..., Any]
@@ -157,7 +157,7 @@ def _ppf_reaches_tail(draft: type[Defined], probe: Probe) -> bool:
         d = draft._of(**params)
         return d._logsf_anywhere(d._stated_quantile(log_q))  # type: ignore[arg-type]
 
-    compiled = jax.jit(returned).lower(probe.params).compile({"xla_backend_optimization_level": 0})
+    compiled = jax.jit(returned).lower(probe.params).compile(QUICKLY)
     return np.allclose(compiled(probe.params), log_q, rtol=1e-9, atol=0)
 
 

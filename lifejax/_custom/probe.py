@@ -13,6 +13,7 @@ from .._distributions.parameter import Parameter
 from .family import Defined
 
 SETTINGS, POINTS = 16, 96
+QUICKLY: dict[str, Any] = {"xla_backend_optimization_level": 0}
 Values = dict[str, np.ndarray]
 """Parameters by name, each a column with one row for each setting."""
 
@@ -45,15 +46,15 @@ class Probe:
     """Holds ``params`` and a grid ``x``; ``usable`` marks where neither tail probability is tiny."""
 
     def __init__(self, family: type[Defined]) -> None:
-        def read(x: Any, params: Any) -> Reading:
+        def read(x: Any, params: Any) -> tuple[Any, ...]:
             d = family._of(**params)
             ends: Any = (jnp.broadcast_to(end, (SETTINGS, 1)) for end in d._support())
-            return Reading(d._logsf_anywhere(x), d._logpdf(x), *ends)
+            return d._logsf_anywhere(x), d._logpdf(x), *ends
 
         draws = np.random.default_rng(0).random((len(family.parameters), SETTINGS, 1))
         self.params: Values = {p.name: _typical(p, u) for p, u in zip(family.parameters, draws, strict=True)}
         blank = np.ones((SETTINGS, POINTS))
-        self._read = jax.jit(read).lower(blank, self.params).compile({"xla_backend_optimization_level": 0})
+        self._read = jax.jit(read).lower(blank, self.params).compile(QUICKLY)
         _, _, self.low, self.high = self(blank)
         t = np.sinh(np.linspace(-4.0, 4.0, POINTS))
         self.wide = self(spread(self.low, self.high, t))

@@ -19,6 +19,8 @@ from .._distributions.logspace import log1mexp, log1pexp, log_expm1, logcdf_from
 from .beta import betainc
 from .expression import Graph, Node
 
+_PLAIN: dict[str, Any] = {"add": jnp.add, "multiply": jnp.multiply, "raised": jnp.power, "exp": jnp.exp}
+
 
 def _factors(node: Node) -> tuple[float, dict[Node, int]]:
     """A node as a constant times a product of integer powers."""
@@ -100,9 +102,7 @@ class Evaluation(Graph):
             return (
                 betainc(*full) if operation.name == "regularized_incomplete_beta" else operation(*full)[place]
             )
-        return {"add": jnp.add, "multiply": jnp.multiply, "raised": jnp.power, "exp": jnp.exp}[node.kind](
-            *values
-        )
+        return _PLAIN[node.kind](*values)
 
     def _log_terms(self, node: Node) -> list[Any]:
         constant, powers = _factors(node)

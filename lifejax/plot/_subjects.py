@@ -82,7 +82,7 @@ def subjects(given: Any) -> list[Subject]:
     else:
         hint = ": give the family parameter values, or fit it" if isinstance(given, type) else ""
         raise TypeError(
-            f"expected a distribution, a fit, a comparison, or a list or dict of them, not {given!r:.50}{hint}"
+            f"expected a distribution, a fit, a comparison, or a list or dict, not {given!r:.50}{hint}"
         )
     if not found:
         raise ValueError("there is nothing to plot")
