@@ -32,7 +32,8 @@ class Program:
     def of(cls, function: Callable[..., Any], *examples: Any) -> Program:
         # JAX remembers a function's trace, and would miss a change to a global that the function reads.
         jaxpr = jax.make_jaxpr(lambda *arguments: function(*arguments))(*examples)
-        return cls(hashlib.sha256("\n".join(_lines(jaxpr)).encode()).hexdigest()[:32], function)
+        text = "\n".join(_lines([jax.tree.structure(examples), jaxpr]))
+        return cls(hashlib.sha256(text.encode()).hexdigest()[:32], function)
 
 
 def _lines(value: Any) -> Iterator[str]:

@@ -13,6 +13,7 @@ import numpy as np
 from jax import Array, lax
 
 from .._batch.blocks import block_of
+from .._batch.kernel import default_device
 from .._data.sample import Sample
 from .._distributions.base import Distribution, Family
 from .._fitting.result import FitResult
@@ -82,12 +83,19 @@ def named_target(text: str) -> Target:
     return lambda d: getattr(d, "ppf" if name == "quantile" else name)(value)
 
 
-def target_values(targets: Mapping[str, Target], d: Distribution) -> Array:
+def _values(targets: Mapping[str, Target], d: Distribution) -> Array:
     values = {name: jnp.asarray(_traced(f"the target {name!r}", f, d), float) for name, f in targets.items()}
     for name, value in values.items():
         if value.size != 1:
             raise ValueError(f"the target {name!r} must give one number, not an array of shape {value.shape}")
     return jnp.stack([value.reshape(()) for value in values.values()])
+
+
+def true_values(targets: Mapping[str, Target], law: Distribution) -> list[float]:
+    leaves, structure = jax.tree.flatten(law)
+    vector = np.array(leaves)
+    program = Program.of(lambda values: _values(targets, jax.tree.unflatten(structure, values)), vector)
+    return run(program, 1, default_device(), vector[np.newaxis])[0].tolist()
 
 
 def target_program(family: Family, targets: Mapping[str, Target]) -> Program:
@@ -97,7 +105,7 @@ def target_program(family: Family, targets: Mapping[str, Target]) -> Program:
     """
 
     def values(params: Array) -> tuple[Array, Array]:
-        found = target_values(targets, family._of(**dict(zip(family._names(), params, strict=True))))
+        found = _values(targets, family._of(**dict(zip(family._names(), params, strict=True))))
         return found, found
 
     def with_errors(params: Array, se: Array, correlation: Array) -> tuple[Array, Array]:

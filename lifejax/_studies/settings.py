@@ -15,7 +15,7 @@ from .._families import as_family
 from .._fitting.request import make_plan
 from .checks import Count, as_count, known_keys, number
 from .plans import CensoringPlan
-from .programs import Target, target_values
+from .programs import Target, true_values
 
 
 @dataclass(frozen=True)
@@ -114,8 +114,7 @@ def _setting(
     values = _checked(family, fixed, start)
     started = {key: number(values[key][()], f"start {key}") for key in free if key in values}
     if unstated := {key: target for key, target in targets.items() if key not in true}:
-        found = jax.jit(lambda d: target_values(unstated, d))(true_law)
-        true |= zip(unstated, np.asarray(found).tolist(), strict=True)
+        true |= zip(unstated, true_values(unstated, true_law), strict=True)
     wanted = {key: true.get(key, np.nan) for key in [*free, *targets]}
     return Setting(name, law, outliers, censoring, family, held, started, wanted)
 
