@@ -15,7 +15,7 @@ from .._distributions.parameter import POSITIVE, REAL, Parameter
 from .._distributions.summary import Summary
 from .base import generate
 from .ends import Anchored, constant_ends, is_infinite, unanchored
-from .tails import FromTails, from_smaller, log_between, log_mean_density
+from .tails import FromTails, from_smaller, log_between, log_hazard_at, log_mean_density, log_remaining
 
 
 def reflected_shifted_truncated(family: Family | str) -> Family:
@@ -66,10 +66,13 @@ class _RST(FromTails, Anchored):
         return density(self._own[0] - x) - self._log_mass()
 
     def _log_tails(self, x: Array) -> tuple[Array, Array]:
-        (k,), log_mass = self._own, self._log_mass()
-        return log_between(self.parent, k - x, k, x) - log_mass, self.parent._logcdf_anywhere(
-            k - x
-        ) - log_mass
+        (k,), parent, log_mass = self._own, self.parent, self._log_mass()
+        spanned = log_between(parent, k - x, x, log_hazard_at(parent, k - x), log_hazard_at(parent, k), k)
+        return spanned - log_mass, parent._logcdf_anywhere(k - x) - log_mass
+
+    def _logsf(self, x: Array) -> Array:
+        (k,), parent = self._own, self.parent
+        return log_remaining(parent, k - x, x, parent._logcdf_anywhere(k - x), self._log_mass())
 
     def _cdf(self, x: Array) -> Array:
         return -jnp.expm1(self.parent._logcdf_anywhere(self._own[0] - x) - self._log_mass())

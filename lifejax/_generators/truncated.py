@@ -12,12 +12,13 @@ from jax import Array, lax
 
 from .._arrays import is_traced, namespace
 from .._distributions.base import Family
+from .._distributions.logspace import LOG_HALF, log_hazard_from_tails
 from .._distributions.parameter import REAL, Parameter
 from .._distributions.summary import Starts, Summary
 from .._families import as_family
 from .base import generate
 from .ends import constant_ends
-from .tails import FromTails, from_smaller, log_between
+from .tails import FromTails, complete, from_smaller, log_between, log_hazard_at, log_remaining
 
 Point = float | Literal["estimate"] | None
 Cut = float | str | None
@@ -131,16 +132,34 @@ class _Truncated(FromTails):
             return self.parent._logcdf_anywhere(upper)
         if upper is None:
             return self.parent._logsf_anywhere(lower)
-        return log_between(self.parent, lower, upper, upper - lower)
+        return self._log_between(lower, upper, lower)
 
     def _logpdf(self, x: Array) -> Array:
         return self.parent._logpdf_anywhere(x) - self._log_mass()
 
+    def _log_between(self, a: Any, b: Any, cut: Any) -> Array:
+        parent = self.parent
+        return log_between(parent, a, b - a, log_hazard_at(parent, a), log_hazard_at(parent, b), cut)
+
     def _log_tails(self, x: Array) -> tuple[Array, Array]:
         (lower, upper), parent, log_mass = self._points(), self.parent, self._log_mass()
-        below = parent._logcdf(x) if lower is None else log_between(parent, lower, x, x - lower)
-        above = parent._logsf(x) if upper is None else log_between(parent, x, upper, upper - x)
-        return below - log_mass, above - log_mass
+        if lower is None:
+            return parent._logcdf(x) - log_mass, self._log_between(x, upper, upper) - log_mass
+        if upper is None:
+            return self._log_between(lower, x, lower) - log_mass, parent._logsf(x) - log_mass
+        # Only the smaller tail is needed, and choosing it first halves what a fit must compile.
+        first, here, last = (log_hazard_at(parent, point) for point in (lower, x, upper))
+        median = log_hazard_from_tails(*lax.stop_gradient(self)._parent_tails(LOG_HALF, LOG_HALF))
+        below = here < median
+        start, end = jnp.where(below, lower, x), jnp.where(below, x, upper)
+        ends = jnp.where(below, first, here), jnp.where(below, here, last)
+        return complete(log_between(parent, start, end - start, *ends, x) - log_mass, below)
+
+    def _logsf(self, x: Array) -> Array:
+        if self._cuts[1] is not None:
+            return super()._logsf(x)
+        lower = self._points()[0]
+        return log_remaining(self.parent, lower, x - lower, self.parent._logsf(x), self._log_mass())
 
     def _cdf(self, x: Array) -> Array:
         lower, upper = self._points()
@@ -153,14 +172,18 @@ class _Truncated(FromTails):
     def _log_hazard(self, x: Array) -> Array:
         return self.parent._log_hazard(x) if self._cuts[1] is None else super()._log_hazard(x)
 
-    def _quantile(self, log_p: Array, log_q: Array) -> Array:
+    def _parent_tails(self, log_p: Any, log_q: Any) -> tuple[Array, Array]:
+        """The parent's ``log F`` and ``log S`` at the point where this law has the given ones."""
         (lower, upper), parent, log_mass = self._points(), self.parent, self._log_mass()
         below, above = log_p + log_mass, log_q + log_mass
         if lower is not None:
             below = jnp.logaddexp(parent._logcdf_anywhere(lower), below)
         if upper is not None:
             above = jnp.logaddexp(parent._logsf_anywhere(upper), above)
-        x, (low, high) = parent._quantile(*from_smaller(below, above)), self._support()
+        return from_smaller(below, above)
+
+    def _quantile(self, log_p: Array, log_q: Array) -> Array:
+        x, (low, high) = self.parent._quantile(*self._parent_tails(log_p, log_q)), self._support()
         return jnp.where(x < low, low, jnp.where(x > high, high, x))
 
     @classmethod
