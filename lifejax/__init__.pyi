@@ -9,9 +9,15 @@ from ._data.sample import Sample as Sample
 from ._distributions.base import Distribution as Distribution
 from ._distributions.parameter import Parameter as Parameter
 from ._families import families as families
+from ._families.birnbaum_saunders import BirnbaumSaunders as BirnbaumSaunders
 from ._families.exponential import Exponential as Exponential
 from ._families.gamma import Gamma as Gamma
+from ._families.generalized_gamma import GeneralizedGamma as GeneralizedGamma
 from ._families.gompertz import Gompertz as Gompertz
+from ._families.gumbel_max import GumbelMax as GumbelMax
+from ._families.gumbel_min import GumbelMin as GumbelMin
+from ._families.inverse_gaussian import InverseGaussian as InverseGaussian
+from ._families.inverse_weibull import InverseWeibull as InverseWeibull
 from ._families.lindley import Lindley as Lindley
 from ._families.log_logistic import LogLogistic as LogLogistic
 from ._families.logistic import Logistic as Logistic

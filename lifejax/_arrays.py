@@ -19,7 +19,7 @@ def namespace(*trees: Any) -> Any:
 
 
 def as_floats(value: Any, what: str, missing: float = np.nan) -> Any:
-    """A float array: NumPy unless the value is traced. ``None`` becomes ``missing``; text is refused."""
+    """A float array: a NumPy copy unless the value is traced. ``None`` becomes ``missing``; text is refused."""
     if isinstance(value, jax.core.Tracer):
         return jnp.asarray(value, float)
     if isinstance(value, np.ma.MaskedArray):
@@ -31,7 +31,7 @@ def as_floats(value: Any, what: str, missing: float = np.nan) -> Any:
     except ValueError:
         raise ValueError(f"{what} must be a rectangular array of numbers") from None
     if array.dtype.kind in "biuf":
-        return array.astype(np.float64, copy=False)
+        return array.astype(np.float64, order="C")
     if array.dtype.kind in "mM":
         raise ValueError(f"{what} must be numeric, not dates or durations: convert them to a number of units")
     items = np.asarray(value, dtype=object)

@@ -42,6 +42,8 @@ def _unknown(name: Any) -> str:
 
 def as_family(family: Any) -> Family:
     """A family from its class or its name."""
+    if refusal := getattr(family, "_not_a_family", None):
+        raise TypeError(refusal)
     if isinstance(family, str):
         if family not in CATALOGUE:
             raise ValueError(_unknown(family))

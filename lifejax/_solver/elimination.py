@@ -26,7 +26,7 @@ class Factors(NamedTuple):
     free: Array
 
 
-def eliminate(point: Point, box: Box, radius: Any, floor: Any, slack: float = 0.0) -> Factors:
+def eliminate(point: Point, box: Box, radii: Any, floor: Any, slack: float = 0.0) -> Factors:
     """Factorise with pivots of at least ``floor``.
 
     A coordinate at a wall is held if its slope points outward, or if releasing it would gain under ``slack``.
@@ -38,7 +38,7 @@ def eliminate(point: Point, box: Box, radius: Any, floor: Any, slack: float = 0.
     for j in range(k):
         column, curvature, slope = matrix[j], matrix[j, j], gradient[j]
         size = jnp.maximum(jnp.abs(curvature), floor)
-        pivot = jnp.maximum(size, jnp.abs(slope) / radius)
+        pivot = jnp.maximum(size, jnp.abs(slope) / radii[j])
         # With no slope to speak of, curvature that falls away from the wall is a reason to leave it.
         saddle = (curvature < -1e-4) & (jnp.abs(slope) < 1e-4 * size)
         stays = (slope * inward[j] >= 0) | (slope * slope < slack * size)

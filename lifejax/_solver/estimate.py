@@ -149,8 +149,7 @@ def _searched(plan: Plan, space: Coordinates, objective: Objective, starts: Para
     root = jnp.sum(jacobian[:, :, None] * verdict.root, axis=1)
     status = verdict.status
     if plan.estimator.attained is not None:
-        unsolved = (status <= int(Status.BOUNDARY)) & (verdict.value > plan.estimator.attained)
-        status = jnp.where(unsolved, int(Status.NO_OPTIMUM), status)
+        status = jnp.where(verdict.value <= plan.estimator.attained, status, int(Status.NO_OPTIMUM))
     moves = jnp.where(
         status == int(Status.NOT_IDENTIFIED),
         jnp.max(jnp.abs(root), axis=1),

@@ -13,7 +13,7 @@ from .verdict import FLAT, Path
 
 MAX_ITERATIONS = 300
 _TOLERANCE = 1e-8
-_FIRST_RADIUS, _MAX_RADIUS = 1.0, 8.0
+_FIRST_RADIUS, _LONGEST_MOVE = 1.0, 8.0
 
 
 class _Step(NamedTuple):
@@ -50,7 +50,7 @@ def descend(problem: Problem, box: Box, start: Array) -> Path:
         accepted = finite & (gain > -noise)
         point = jax.tree.map(lambda a, b: jnp.where(accepted, a, b), new, old)
         poor = (gain < 0.1 * taken.predicted) & (taken.predicted > noise)
-        grown = jnp.clip(2 * taken.length, state.radius, _MAX_RADIUS)
+        grown = jnp.maximum(2 * taken.length, state.radius)
         radius = jnp.where(
             poor, 0.5 * taken.length, jnp.where(gain > 0.6 * taken.predicted, grown, state.radius)
         )
@@ -88,8 +88,11 @@ def _propose(point: Point, box: Box, radius: Array, quiet: Array, size: Array) -
     # at a time. Newton on its logarithm takes long steps.
     wall = jnp.where(point.value > 50 * size, 0.95 / point.value, 0.0)
     point = point._replace(hessian=point.hessian - (wall * point.gradient)[:, None] * point.gradient)
+    # A stiff coordinate, such as the scale of a Weibull with a huge shape, has a shorter unit of length.
+    units = jnp.minimum(1.0, jnp.sqrt((4 * size + jnp.abs(point.value)) / jnp.abs(jnp.diag(point.hessian))))
+    radii = jnp.minimum(radius * units, _LONGEST_MOVE)
     # Once nothing is left to gain, flat directions rest so that the others settle and the curvature is true.
-    factors = eliminate(point, box, radius, jnp.where(quiet, FLAT, 1e-12))
+    factors = eliminate(point, box, radii, jnp.where(quiet, FLAT, 1e-12))
     slopes = jnp.where(factors.free, factors.slopes, 0.0)
     curvatures = jnp.where(factors.free, factors.curvatures, jnp.inf)
     residual = jnp.max(jnp.abs(slopes))
@@ -99,12 +102,12 @@ def _propose(point: Point, box: Box, radius: Array, quiet: Array, size: Array) -
         1.0,
         jnp.where(point.u >= box.high - 1e-3, -1.0, jnp.where(slopes > 0, -1.0, 1.0)),
     )
-    along = jnp.where(saddle, 0.3 * jnp.minimum(radius, 1.0) * downhill, -slopes / factors.pivots)
+    along = jnp.where(saddle, 0.3 * jnp.minimum(radii, 1.0) * downhill, -slopes / factors.pivots)
     low, high = box.low - point.u, box.high - point.u
     step = substitute(factors, along, low, high)
     to = jnp.where(step <= low, box.low, jnp.where(step >= high, box.high, point.u + step))
     predicted = -jnp.sum(step * (point.gradient + 0.5 * jnp.sum(point.hessian * step, axis=1)))
     decrement = jnp.sum(jnp.abs(along * jnp.where(saddle, curvatures * along, slopes)))
     weakest = jnp.min(curvatures)
-    sharp = (weakest > FLAT) & (residual < 1e-6 * weakest) & (residual < 0.5 * radius * weakest)
-    return _Step(to, jnp.max(jnp.abs(along)), predicted, decrement, sharp)
+    sharp = (weakest > FLAT) & (residual < 1e-6 * weakest) & jnp.all(factors.pivots <= curvatures)
+    return _Step(to, jnp.max(jnp.abs(along) / units), predicted, decrement, sharp)

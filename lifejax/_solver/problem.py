@@ -30,7 +30,9 @@ class NoSecondDerivative(Exception):
 def weighted_sums(columns: Sequence[Any], weights: Array) -> list[Array]:
     """``sum(weights * column)`` of each column, leaving out rows of weight 0 whatever they hold."""
     used, zero = weights > 0, lax.full_like(weights, 0)
-    parts = [lax.select(used, lax.mul(weights, column), zero) for column in columns]
+    parts = [
+        lax.mul(weights, lax.select(used, jnp.broadcast_to(column, zero.shape), zero)) for column in columns
+    ]
     if not FUSES_REDUCTIONS:
         return [lax.reduce_sum(part, (0,)) for part in parts]
     zeros = [np.zeros(())] * len(parts)

@@ -46,14 +46,14 @@ def judge(path: Path, box: Box, size: Array) -> Verdict:
     on_low = np.array(box.low_closed) & (point.u - box.low < near)
     on_high = np.array(box.high_closed) & (box.high - point.u < near)
     u = jnp.where(on_low, box.low, jnp.where(on_high, box.high, point.u))
-    factors = eliminate(point._replace(u=u), box, jnp.inf, FLAT, slack=0.1 * _STATIONARY)
+    factors = eliminate(point._replace(u=u), box, np.full(len(u), np.inf), FLAT, slack=0.1 * _STATIONARY)
     slopes = jnp.where(factors.free, jnp.abs(factors.slopes), 0.0)
     remaining = jnp.sum(slopes * jnp.minimum(1.0, slopes / factors.pivots))
     stationary = remaining < _STATIONARY + 1e-12 * size
     flat = jnp.any(factors.free & (factors.curvatures < FLAT + 1e-13 * stiffness))
     saddle = jnp.any(factors.free & (factors.curvatures < -1e-2))
     walled = jnp.any(((u <= box.low) & ~on_low) | ((u >= box.high) & ~on_high))
-    drifted = jnp.max(jnp.abs(u - path.anchor)) > 0.7
+    drifted = jnp.max(jnp.abs(u - path.anchor)) > 0.3
     # The data are standardised, so coordinates far from 0 are extreme parameters.
     fled = jnp.any((jnp.abs(u) > 6) & (jnp.abs(u) > jnp.abs(path.start) + 3))
     cases = (
