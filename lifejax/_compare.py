@@ -47,8 +47,11 @@ class Comparison(Shown):
 
     @cached_property
     def table(self) -> Any:
-        """A DataFrame, best first. ``delta`` is the criterion's excess over the best, and ``message`` says why
-        a family has no estimate. The p-values treat the parameters as known."""
+        """A DataFrame, best first.
+
+        ``delta`` is the criterion's excess over the best, and ``message`` says why a family has no estimate.
+        The p-values treat the parameters as known.
+        """
         import pandas as pd
 
         return pd.DataFrame(self.rows, index=[row["family"] for row in self.rows])

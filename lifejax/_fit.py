@@ -52,7 +52,7 @@ class Fit(FitResult):
         """Confidence intervals, as ``{name: (low, high)}``. They are NaN where fixed, and with no estimate.
 
         Args:
-            method: ``wald``; ``transformed``, which is Wald's on a log or logit scale that respects the range;
+            method: ``wald``; ``transformed``, Wald's on a log or logit scale that respects the range;
                 ``profile``, where an end that the likelihood never reaches is the parameter's bound; or
                 ``bootstrap``, the percentile interval. Only the last suits a fit by a method other than ML.
             replications: With ``kind`` and ``seed``, passed to ``bootstrap``.
@@ -81,7 +81,7 @@ class Fit(FitResult):
         """A function of the fitted distribution, with ``.value``, ``.se``, ``.low`` and ``.high``.
 
         Args:
-            function: From one distribution to a number or an array, written with its methods and ``jax.numpy``.
+            function: From one distribution to a number or array, written with its methods and ``jax.numpy``.
             method: ``wald`` for the delta method, which holds parameters that are fixed or on a bound, or
                 ``bootstrap``. Only the latter suits a fit by a method other than ML.
             transform: The scale of the Wald interval: ``log`` keeps it positive, and ``logit`` within (0, 1).
@@ -102,7 +102,7 @@ class Fit(FitResult):
 
         Args:
             kind: ``parametric`` draws from the fitted law and censors as the sample was; ``nonparametric``
-                resamples the units. By default the first, unless the data do not show the inspection schedule.
+                resamples the units. By default the first, unless the inspection schedule is unknown.
             seed: An integer or a NumPy generator.
 
         Warns:

@@ -26,7 +26,7 @@ class UnknownDesign(ValueError):
 
 
 class _Rows(NamedTuple):
-    """Rows of many samples, in arrays that broadcast together. ``owner`` is the index of each row's sample."""
+    """Rows of many samples, in arrays that broadcast together. ``owner`` numbers each row's sample."""
 
     owner: Any
     lower: Any
@@ -42,16 +42,16 @@ def nonparametric_design(fit: FitResult) -> Design:
     def draw(count: int, rng: np.random.Generator) -> Sample:
         drawn = rng.multinomial(counts.sum(), counts / counts.sum(), count)
         rows = _Rows(np.arange(count)[:, np.newaxis], lower, upper, drawn, entry)
-        if fit.sample.weights is None or fit.sample.scheme == "type2":
-            rows = _one_each(rows, (lower == upper) | (fit.sample.weights is None))
-        return _gather(fit.sample, count, [rows])
+        if fit.sample.scheme == "type2":
+            return _as_type2(fit.sample, rows)
+        return _gather(fit.sample, count, [_one_each(rows) if fit.sample.weights is None else rows])
 
     return Design(draw, len(counts))
 
 
 def parametric_design(fit: FitResult) -> Design:
     """Lifetimes drawn from the fitted law, then censored by the design that the sample shows."""
-    lower, upper, counts, _ = _units(fit.sample)
+    lower, upper, counts, entry = _units(fit.sample)
     if fit.sample.scheme in ("type2", "progressive"):
         return _stopped_at_failures(fit)
     limits = np.unique(upper[lower == -np.inf])
@@ -61,9 +61,18 @@ def parametric_design(fit: FitResult) -> Design:
         return _inspected_once(fit)
     if not np.any(lower == upper) and (schedule := _common_schedule(fit.sample)) is not None:
         return _inspected_together(fit, schedule)
+    # An interval from the unit's entry, or from a birth at time 0, is left censoring by another name.
+    birth = 0.0 if log_sf(fit, [0.0])[0] == 0 else -np.inf
+    from_start = (
+        (lower > -np.inf) & (lower < upper) & (upper < np.inf) & ((lower == birth) | (lower <= entry))
+    )
+    if from_start.any():
+        entries = None if fit.sample.entry is None else entry
+        sample = Sample.intervals(np.where(from_start, -np.inf, lower), upper, counts, entries)
+        return parametric_design(replace(fit, sample=sample))
     raise UnknownDesign(
-        f"the parametric bootstrap must know when each of the {counts.sum()} units would have been inspected, but "
-        "the intervals follow no common schedule. Errors and intervals can use kind='nonparametric'"
+        "the parametric bootstrap must know when each unit would have been inspected, but the intervals "
+        "follow no common schedule. Errors and intervals can use kind='nonparametric'"
     )
 
 
@@ -102,8 +111,9 @@ def _stopped_at_failures(fit: FitResult) -> Design:
 def _watched(fit: FitResult, limit: float) -> Design:
     """Exact times above one detection limit, with any right censoring.
 
-    A censored unit keeps its censoring time. A failed one gets a later time from the product-limit estimate of
-    the censoring law (the conditional bootstrap of Hjort 1985), which is the common time under Type-I censoring.
+    A censored unit keeps its censoring time. A failed one gets a later time from the product-limit
+    estimate of the censoring law (the conditional bootstrap of Hjort 1985). Under Type-I censoring that is
+    the common time.
     """
     lower, upper, counts, entry = _units(fit.sample)
     failed = upper < np.inf
@@ -158,7 +168,7 @@ def _inspected_once(fit: FitResult) -> Design:
 
 
 def _common_schedule(sample: Sample) -> np.ndarray | None:
-    """The inspection times, if none falls inside any unit's interval. Times that differ by rounding are one."""
+    """The inspection times, if none falls inside an interval. Times that differ by rounding are one."""
     lower, upper, _, entry = _units(sample)
     times = np.unique(np.concatenate([lower[lower > entry], upper[upper < np.inf]]))
     times = times[np.append(np.diff(times) > 1e-12 * np.abs(times[1:]), True)]
@@ -168,7 +178,7 @@ def _common_schedule(sample: Sample) -> np.ndarray | None:
 
 
 def _inspected_together(fit: FitResult, schedule: np.ndarray) -> Design:
-    """A life table: at each inspection, failures are counted and the observed share of survivors is withdrawn."""
+    """A life table: each inspection counts the failures and withdraws the observed share of survivors."""
     lower, upper, counts, entry = _units(fit.sample)
     cohorts, cohort = np.unique(entry, return_inverse=True)
     sizes = np.bincount(cohort, counts).astype(int)
@@ -219,11 +229,24 @@ def _in_use(rows: _Rows) -> _Rows:
     return _Rows(*(column[used] for column in columns))
 
 
-def _one_each(rows: _Rows, chosen: np.ndarray) -> _Rows:
-    """Write out the chosen rows once for each of their units."""
-    repeats = np.where(chosen, rows.counts, 1).ravel()
-    columns = np.broadcast_arrays(*rows._replace(counts=np.where(chosen, 1, rows.counts)))
-    return _Rows(*(np.repeat(column.ravel(), repeats) for column in columns))
+def _one_each(rows: _Rows) -> _Rows:
+    """Every row written out once for each of its units."""
+    columns = np.broadcast_arrays(*rows._replace(counts=1))
+    return _Rows(*(np.repeat(column.ravel(), rows.counts.ravel()) for column in columns))
+
+
+def _as_type2(like: Sample, rows: _Rows) -> Sample:
+    """Resamples of Type-II form: those hidden lie beyond each sample's first and last failure."""
+    seen = rows.lower == rows.upper
+    times, drawn = rows.lower[seen], rows.counts[:, seen] > 0
+    first, last = times[drawn.argmax(axis=1)], times[::-1][drawn[:, ::-1].argmax(axis=1)]
+    left, right = (np.sum(rows.counts * np.isinf(bound), axis=1) for bound in (rows.lower, rows.upper))
+    parts = [
+        _Rows(rows.owner[:, 0], -np.inf, first, left, -np.inf),
+        _one_each(rows._replace(counts=rows.counts * seen)),
+        _Rows(rows.owner[:, 0], last, np.inf, right, -np.inf),
+    ]
+    return _gather(like, len(left), parts)
 
 
 def _gather(like: Sample, count: int, parts: list[_Rows]) -> Sample:

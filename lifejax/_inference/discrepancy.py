@@ -18,8 +18,8 @@ class Statistics(NamedTuple):
 def statistics(fit: FitResult) -> Statistics:
     """``sup |Fn - F|``, ``n int (Fn - F)^2 dF`` and ``n int (Fn - F)^2 / (F (1 - F)) dF`` for each fit.
 
-    They run over the times at which the data determine ``Fn``: on a complete sample the whole line, which gives
-    the usual statistics. With late entry both laws are conditional on reaching the first entry time.
+    They run over the times at which the data determine ``Fn``: on a complete sample the whole line, which
+    gives the usual statistics. With late entry both laws are conditional on reaching the first entry time.
     NaN where the failures have no known order.
     """
     sample = fit.sample

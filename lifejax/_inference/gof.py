@@ -62,9 +62,9 @@ def goodness_of_fit(fit: FitResult, bootstrap: int = 0, seed: Any = 0) -> Goodne
     bootstrap, rng, sample = whole_number(bootstrap, "bootstrap", 0), generator(seed), fit.sample
     if not has_order(sample).any():
         raise ValueError(
-            "the goodness-of-fit statistics need the order of the failures, which interval censoring hides, as "
-            "does left censoring among other times. Compare with kaplan_meier(data), or with a wider family by "
-            "likelihood_ratio_test"
+            "the goodness-of-fit statistics need the order of the failures, which interval censoring hides, "
+            "as does left censoring among other times. Compare with kaplan_meier(data), or with a wider "
+            "family by likelihood_ratio_test"
         )
     found = statistics(fit)
     counts = np.asarray(sample.counts)
@@ -76,7 +76,7 @@ def goodness_of_fit(fit: FitResult, bootstrap: int = 0, seed: Any = 0) -> Goodne
         p, statuses = _bootstrap_p(fit, found, bootstrap, rng)
         note = f"The p-values allow for estimation, by refitting {bootstrap} samples from the fitted law."
         return GoodnessOfFit(*found, p[0], p[1], p[2], note, n, bootstrap, statuses)
-    note = "The p-values treat the parameters as known, so they are too large; the bootstrap allows for estimation."
+    note = "The p-values treat the parameters as known, so are too large. The bootstrap corrects this."
     if np.isnan(n).all():
         note = (
             "Censored, truncated or fractionally weighted data have no tabulated p-values; use the bootstrap."
@@ -88,7 +88,7 @@ def goodness_of_fit(fit: FitResult, bootstrap: int = 0, seed: Any = 0) -> Goodne
 def _bootstrap_p(
     fit: FitResult, found: Statistics, replications: int, rng: np.random.Generator
 ) -> tuple[np.ndarray, dict[Status, int]]:
-    observed = np.array(found)
+    observed = np.stack(found, axis=-1)
     p, statuses = np.full(observed.shape, np.nan), [np.zeros(0, int)]
     if not fit.sample.batch_shape:
         require_estimate(fit)
@@ -98,7 +98,7 @@ def _bootstrap_p(
             again = refit(single, sample)
             drawn.append(np.array(statistics(again)))
             statuses.append(again.status)
-        p[:, *index] = monte_carlo_p(observed[:, *index], np.concatenate(drawn, axis=-1))
+        p[index] = monte_carlo_p(observed[index], np.concatenate(drawn, axis=-1))
     counts = count_statuses(np.concatenate(statuses))
     warn_of_failures(counts, "Their statistics are taken where the search ended")
-    return p, counts
+    return np.moveaxis(p, -1, 0), counts

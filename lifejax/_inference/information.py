@@ -1,5 +1,7 @@
 """The expected information, by quadrature over the score."""
 
+import functools
+from collections.abc import Callable
 from typing import Any
 
 import jax
@@ -35,35 +37,32 @@ def fisher_information(d: Distribution, n: Any = 1, censor_at: Any = None) -> Ar
         censor_at = as_floats(censor_at, "censor_at")
         if not is_traced(censor_at) and np.isnan(censor_at).any():
             raise ValueError("censor_at must be a time, or inf for no censoring, but has NaN")
-    return _information(d, n, censor_at)
+    moments = expectation(d, functools.partial(_of_failures, d), None, censor_at)
+    return _information(d, n, censor_at, moments)
+
+
+def _score_products(d: Distribution, log_likelihood: Callable[[Distribution], Array]) -> Array:
+    """On the last two axes: the score as the first row, and its outer product below."""
+
+    def moved(steps: Array) -> Array:
+        return log_likelihood(d._of(**{name: v + steps[i] for i, (name, v) in enumerate(d.params.items())}))
+
+    score = jax.jacfwd(moved)(jnp.zeros(len(d.params)))
+    return jnp.insert(score, 0, 1.0, axis=-1)[..., np.newaxis] * score[..., np.newaxis, :]
 
 
 @jax.jit
-def _information(d: Distribution, n: Array, censor_at: Array | None) -> Array:
-    batch = np.broadcast_shapes(d.batch_shape, jnp.shape(censor_at) if censor_at is not None else ())
-    vector = jnp.stack([jnp.broadcast_to(value, batch) for value in d.params.values()], axis=-1)
+def _of_failures(d: Distribution, x: Array) -> Array:
+    return _score_products(d, lambda d: d._logpdf_anywhere(x))
 
-    def law(vector: Array) -> Distribution:
-        return d._of(**dict(zip(d._names(), vector, strict=True)))
 
-    def products(score: Array) -> Array:
-        """The score as the first row, and its outer product below."""
-        return jnp.insert(score, 0, 1.0, axis=-1)[..., np.newaxis] * score[..., np.newaxis, :]
-
-    def single(vector: Array, time: Array | None) -> Array:
-        score = jax.jacfwd(lambda vector, x: law(vector)._logpdf_anywhere(x))
-        moments = expectation(law(vector), lambda x: products(score(vector, x)), None, time)
-        if time is not None:
-            survival = jnp.exp(law(vector)._logsf_anywhere(time))
-            slope = jax.jacfwd(lambda vector: law(vector)._logsf_anywhere(time))(vector)
-            moments += jnp.where(survival > 0, survival * products(slope), 0.0)
-        mean, information = moments[0], moments[1:]
-        diagonal = jnp.diag(information)
-        irregular = jnp.abs(mean) > 1e-4 * jnp.sqrt(diagonal)
-        return jnp.where(irregular | irregular[:, np.newaxis], jnp.nan, information)
-
-    function: Any = single
-    for _ in batch:
-        function = jax.vmap(function)
-    times = None if censor_at is None else jnp.broadcast_to(censor_at, batch)
-    return n[..., np.newaxis, np.newaxis] * function(vector, times)
+@jax.jit
+def _information(d: Distribution, n: Array, censor_at: Array | None, moments: Array) -> Array:
+    if censor_at is not None:
+        survival = jnp.exp(d._logsf_anywhere(censor_at))[..., np.newaxis, np.newaxis]
+        products = _score_products(d, lambda d: d._logsf_anywhere(censor_at))
+        moments += jnp.where(survival > 0, survival * products, 0.0)
+    mean, information = moments[..., 0, :], moments[..., 1:, :]
+    irregular = jnp.abs(mean) > 1e-4 * jnp.sqrt(jnp.diagonal(information, axis1=-2, axis2=-1))
+    crossed = irregular[..., np.newaxis] | irregular[..., np.newaxis, :]
+    return n[..., np.newaxis, np.newaxis] * jnp.where(crossed, jnp.nan, information)

@@ -80,7 +80,7 @@ def kaplan_meier(data: Any, level: float = 0.95) -> SurvivalCurve:
     Left- or interval-censored data get Turnbull's (1976) generalisation of it, which has no standard errors.
 
     Warns:
-        FitWarning: When late entry leaves nobody at risk for a while, so that the estimate falls to 0 too soon.
+        FitWarning: When late entry leaves nobody at risk for a while, which takes the estimate to 0 too soon.
     """
     z, sample = critical_value(level), arrange.as_sample(data)
     if sample.batch_shape:
@@ -99,8 +99,8 @@ def kaplan_meier(data: Any, level: float = 0.95) -> SurvivalCurve:
     ended = curve.time[curve.survival == 0]
     if ended.size and np.any((sample.lower > ended[0]) & (sample.counts > 0)):
         warnings.warn(
-            f"every unit at risk had failed by {ended[0]:g}, before others entered, so the estimate is 0 from "
-            "there on. Leave out the earliest units to estimate survival from a later age",
+            f"every unit at risk had failed by {ended[0]:g}, before others entered, so the estimate is 0 "
+            "from there on. Leave out the earliest units to estimate survival from a later age",
             FitWarning,
             stacklevel=2,
         )

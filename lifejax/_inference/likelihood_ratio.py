@@ -38,9 +38,9 @@ class LikelihoodRatio(Shown):
     counts: dict[Status, int] = field(default_factory=dict)
 
     def _page(self) -> Page:
-        note = "The p-value is from the chi-squared law, which does not hold for a null on a bound; the bootstrap does."
+        note = "The p-value is from the chi-squared law. A null on a bound needs the bootstrap instead."
         if self.replications:
-            note = f"The p-value is from {self.replications} samples of the null. Refits: {in_words(self.counts)}."
+            note = f"The p-value is from {self.replications} null samples. Refits: {in_words(self.counts)}."
         if batch := np.shape(self.statistic):
             return Page(f"Likelihood-ratio test of a batch {batch}", below=[note])
         table = [
@@ -76,8 +76,8 @@ def likelihood_ratio_test(
                 warn(f"the {role} has no optimum, so the test uses the log-likelihood where its search ended")
         if np.isnan(statistic):
             raise ValueError(
-                f"the alternative fits worse than the null ({alternative.loglik:.6f} against {null.loglik:.6f}): "
-                "either they are not nested, or its search needs a start= near the null"
+                f"the alternative fits worse than the null ({alternative.loglik:.6f} against "
+                f"{null.loglik:.6f}): either they are not nested, or its search needs a start= near the null"
             )
     searched = np.maximum(null.status, alternative.status) < Status.NOT_CONVERGED
     statistic = np.where(searched, statistic, np.nan)[()]
@@ -96,13 +96,11 @@ def likelihood_ratio_test(
             drawn.append(np.maximum(2 * (pair[1].loglik - pair[0].loglik), 0.0))
             statuses += [fit.status for fit in pair]
         p[index] = monte_carlo_p(statistic[index] - _ROUNDING, np.concatenate(drawn))
-    counts = count_statuses(np.concatenate(statuses))
-    # A ridge has a maximum all the same, and is to be expected under a null that removes a parameter's effect.
-    with_maximum = {Status.CONVERGED if s == Status.NOT_IDENTIFIED else s: 0 for s in counts}
-    for status, count in counts.items():
-        with_maximum[Status.CONVERGED if status == Status.NOT_IDENTIFIED else status] += count
-    warn_of_failures(with_maximum, "Their log-likelihoods are taken where the search ended")
-    return LikelihoodRatio(statistic, df, p[()], p_chi2, bootstrap, counts)
+    status = np.concatenate(statuses)
+    # A ridge has a maximum all the same, and is to be expected where the null removes a parameter's effect.
+    reached = np.where(status == Status.NOT_IDENTIFIED, Status.CONVERGED, status)
+    warn_of_failures(count_statuses(reached), "Their log-likelihoods are taken where the search ended")
+    return LikelihoodRatio(statistic, df, p[()], p_chi2, bootstrap, count_statuses(status))
 
 
 def _statistic(null: FitResult, alternative: FitResult) -> Any:

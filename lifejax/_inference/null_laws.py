@@ -21,7 +21,7 @@ def ks_p_exact(statistic: Any, n: Any) -> Any:
 
 
 def cvm_p(statistic: Any, n: Any) -> Any:
-    """The limiting law with the correction of order 1/n: Csorgo and Faraway (1996), equations 1.2, 1.8 and 1.10."""
+    """The limiting law with the correction of order 1/n of Csorgo and Faraway (1996)."""
     from scipy.special import gamma, kv
 
     # Outside these limits the probability is 0 or 1 to rounding error.

@@ -13,7 +13,7 @@ from .._status import Status
 
 @dataclass(frozen=True)
 class Page:
-    """Lines above and below a table, whose first row is its header. Everything in it is text, never markup."""
+    """Lines above and below a table, whose first row is its header. All of it is text, never markup."""
 
     title: str
     above: Sequence[str] = ()

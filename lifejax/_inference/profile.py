@@ -101,8 +101,8 @@ def _as_rows(fit: FitResult) -> FitResult:
     return jax.tree.map(lambda a: np.reshape(np.asarray(a), (-1, *np.shape(a)[rank:])), fit)
 
 
-def _maximise(fit: FitResult, owners: np.ndarray, held: dict[str, np.ndarray], near: np.ndarray) -> Estimate:
-    """Refit the samples ``owners`` with values held, searching as the fit did and also from the points ``near``."""
+def _maximise(fit: FitResult, owners: np.ndarray, held: dict[str, np.ndarray], near: Any) -> Estimate:
+    """Refit the samples ``owners`` with values held, searching as the fit did and also from ``near``."""
     names = list(fit.params)
     fixed = tuple(name for name in names if name in held or name in fit.fixed)
     others = tuple(name for name in names if name not in fixed)
@@ -120,7 +120,7 @@ def _maximise(fit: FitResult, owners: np.ndarray, held: dict[str, np.ndarray], n
     found = search(
         tuple(name for name in fit._plan.started if name in others), fit._given[owners], everything
     )
-    # With several parameters left there may be several optima, and the family's starts can miss the fit's own.
+    # With several parameters left there may be several optima, and the usual starts can miss the fit's own.
     again = everything if len(others) > 1 else np.flatnonzero(found.status == Status.NOT_CONVERGED)
     if others and again.size:
         local = search(others, near, again)
@@ -230,14 +230,14 @@ def _interval_ends(fit: FitResult, p: Parameter, sign: int, z: float) -> np.ndar
     if doubt.any():
         share = f" for {doubt.sum()} of {len(doubt)} fits" * (len(doubt) > 1)
         warn(
-            f"the {'upper' if sign > 0 else 'lower'} end of the profile interval of {p.name} is missing{share}, "
-            "because the refits there did not converge. Look at fit.profile, or use method='bootstrap'"
+            f"the {'upper' if sign > 0 else 'lower'} end of the profile interval of {p.name} is missing"
+            f"{share}: the refits there did not converge. Look at fit.profile, or use method='bootstrap'"
         )
     return np.where(doubt, np.nan, np.where(t >= ray.far, ray.bound, ray.at(t)))
 
 
 def _default_grid(fit: FitResult, p: Parameter) -> np.ndarray:
-    """The estimate, and on each side values out to a clear fall, or to ten standard errors if that is nearer."""
+    """Values on each side of the estimate out to a clear fall; toward infinity, for ten errors at most."""
     sides = []
     for sign in (-1, 1):
         ray = _ray(fit, p, sign)

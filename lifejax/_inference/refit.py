@@ -24,7 +24,7 @@ _PACKAGE = os.path.dirname(os.path.dirname(__file__)) + os.sep
 
 
 def refit(fit: FitResult, sample: Sample) -> FitResult:
-    """A batch of samples fitted just as a single fit's was: the same method, fixed values, start and solver."""
+    """A batch fitted as a single fit's sample was: the same method, fixed values, start and solver."""
     given = np.broadcast_to(fit._given, (*sample.batch_shape, len(fit.params)))
     return FitResult(estimate_all(fit._plan, sample, given), sample, given, fit._plan)
 
@@ -48,7 +48,7 @@ def require_estimate(fit: FitResult) -> None:
 
 
 def monte_carlo_p(observed: Any, drawn: np.ndarray) -> Any:
-    """The share of values, the observed one included, that are at least as large. A missing one counts as such."""
+    """The share of values, the observed one included, that are at least as large as it or are missing."""
     return (1 + np.sum(~(drawn < np.expand_dims(observed, -1)), axis=-1)) / (1 + drawn.shape[-1])
 
 

@@ -9,7 +9,7 @@ from .._data.sample import Sample
 
 
 class RiskSets(NamedTuple):
-    """Rows along the last axis: at one time, left-censored, exact and then right-censored. Unused rows are last."""
+    """Rows along the last axis, unused ones last. At one time: left-censored, exact, then right-censored."""
 
     time: np.ndarray
     counts: np.ndarray
@@ -27,7 +27,7 @@ class RiskSets(NamedTuple):
 
 
 def has_order(sample: Sample) -> np.ndarray:
-    """For each sample, whether every failure has a known rank: none is in an interval, or hidden among others."""
+    """Whether all of a sample's failures have ranks: none is in an interval, or hidden among others."""
     lower, upper = map(np.asarray, sample.bounds)
     used = np.asarray(sample.counts) > 0
     left = used & np.asarray(sample._rows("left"))

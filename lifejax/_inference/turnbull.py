@@ -4,18 +4,16 @@ It falls only across the innermost intervals of Turnbull (1976), which entry tim
 The log-likelihood is concave in the cumulative hazard that each of them adds.
 """
 
-import warnings
-
 import numpy as np
 
 from .._data.sample import Sample
-from .._status import FitWarning
+from .refit import warn
+
+_STEPS = 2000
 
 
 def turnbull(sample: Sample) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     """The two ends of each interval across which the estimate falls, and the survival after it."""
-    from scipy.optimize import Bounds, minimize
-
     used = sample.counts > 0
     lower, upper = (bound[used] for bound in sample.bounds)
     entry = np.full(len(lower), -np.inf) if sample.entry is None else sample.entry[used]
@@ -30,40 +28,53 @@ def turnbull(sample: Sample) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     since, time = starts[innermost], next_end[innermost]
     entered, first, after = (np.searchsorted(time, t, side="right") for t in (entry, lower, upper))
 
-    def over_cells(begin: np.ndarray, end: np.ndarray, values: np.ndarray) -> np.ndarray:
-        size = len(time) + 1
-        return np.cumsum(np.bincount(begin, values, size) - np.bincount(end, values, size))[:-1]
-
-    # Where nobody is known to survive a cell, its hazard is infinite and a failure that may lie in it is certain.
-    failed, ones = upper < np.inf, np.ones(len(lower))
-    fatal = (over_cells(entered, first, ones) == 0) & (over_cells(first, after, ones * failed) > 0)
+    # A cell that nobody is known to survive has infinite hazard, so a failure that may lie in it is certain.
+    cells, failed, ones = len(time), upper < np.inf, np.ones(len(lower))
+    fatal = (_totals(entered, first, ones, cells) == 0) & (_totals(first, after, ones * failed, cells) > 0)
     fatal_before = np.append(0, np.cumsum(fatal))
-    informative = failed & (fatal_before[after] == fatal_before[first])
-    survivors = over_cells(entered, first, weights)
-    first, after, weights = first[informative], after[informative], weights[informative]
-    scale = np.maximum(survivors, weights.min(initial=1.0))
-
-    def objective(scaled: np.ndarray) -> tuple[float, np.ndarray]:
-        hazards = scaled / scale
-        cumulated = np.append(0.0, np.cumsum(hazards))
-        across = cumulated[after] - cumulated[first]
-        # Continued by its tangent near 0, so that a trial step to there has a finite value.
-        safe = np.maximum(across, 1e-9 / scale.max())
-        slopes = weights * np.exp(-safe) / -np.expm1(-safe)
-        value = survivors @ hazards - weights @ np.log(-np.expm1(-safe)) - slopes @ (across - safe)
-        return value, (survivors - over_cells(first, after, slopes)) / scale
-
-    hazards = np.zeros(len(time))
-    if informative.any():
-        found = np.maximum(over_cells(first, after, weights / (after - first)), 0.0)
-        for _ in range(5):
-            options = {"ftol": 0.0, "gtol": 1e-9, "maxcor": 20}
-            found = minimize(objective, found, jac=True, bounds=Bounds(0, np.inf), options=options).x
-            if np.abs(np.minimum(objective(found)[1], found)).max() < 1e-4:
-                break
-        else:
-            warnings.warn("Turnbull's estimate did not converge, so it is approximate", FitWarning, 3)
-        hazards = found / scale
-    falls = fatal | (hazards > 1e-12)
+    rows = failed & (fatal_before[after] == fatal_before[first])
+    hazards = _maximise(_totals(entered, first, weights, cells), first[rows], after[rows], weights[rows])
+    falls = fatal | (hazards > 1e-10)
     since = np.where(np.nextafter(since, np.inf) == time, time, since)
     return since[falls], time[falls], np.exp(-np.cumsum(np.where(fatal, np.inf, hazards)))[falls]
+
+
+def _totals(begin: np.ndarray, end: np.ndarray, values: np.ndarray, cells: int) -> np.ndarray:
+    """For each cell, the sum of the values of the rows that span it."""
+    return np.cumsum(np.bincount(begin, values, cells + 1) - np.bincount(end, values, cells + 1))[:-1]
+
+
+def _maximise(survivors: np.ndarray, first: np.ndarray, after: np.ndarray, weights: np.ndarray) -> np.ndarray:
+    """The cells' hazards, by EM and iterative convex minorant steps in turn (Wellner and Zhan 1997)."""
+    from scipy.optimize import isotonic_regression
+
+    cells = len(survivors)
+    if not len(weights):
+        return np.zeros(cells)
+    exposed = np.maximum(survivors + _totals(first, after, weights, cells), weights.min())
+
+    def derivatives(hazards: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """The log-likelihood's gradient in the hazards, and each row's curvature."""
+        cumulated = np.append(0.0, np.cumsum(hazards))
+        odds = 1 / np.expm1(np.clip(cumulated[after] - cumulated[first], 0.0, 700.0))
+        return _totals(first, after, weights * odds, cells) - survivors, weights * odds * (1 + odds)
+
+    hazards = np.maximum(_totals(first, after, weights / (after - first), cells), 0.0) / exposed
+    for _ in range(_STEPS):
+        hazards = hazards * np.maximum(1 + derivatives(hazards)[0] / exposed, 0.0)
+        gradient, bends = derivatives(hazards)
+        if np.abs(np.maximum(gradient / exposed, -hazards * exposed)).max() < 1e-8:
+            return hazards
+        diagonal = (np.bincount(first, bends, cells + 1) + np.bincount(after, bends, cells + 1))[1:] + 1e-3
+        target = np.cumsum(hazards) - np.diff(gradient, append=0.0) / diagonal
+        move = (
+            np.diff(np.maximum(isotonic_regression(target, weights=diagonal).x, 0.0), prepend=0.0) - hazards
+        )
+        for share in 0.5 ** np.arange(10):
+            # The function is concave, so it has risen all the way if it is rising still.
+            with np.errstate(all="ignore"):
+                if 0 <= np.sum(derivatives(hazards + share * move)[0] * move) < np.inf:
+                    hazards = hazards + share * move
+                    break
+    warn("Turnbull's estimate did not converge, so it is approximate")
+    return hazards
