@@ -80,3 +80,16 @@ def log_gamma_shift(a: Any, shift: Any) -> Array:
     u = shift / a
     remainders = stirling_remainder(1 / (a + shift)) - stirling_remainder(1 / a)
     return a * log1pmx(u) + (shift - 0.5) * jnp.log1p(u) + remainders
+
+
+def far_gamma_hazard(a: Any, log_y: Any) -> tuple[Array, Array]:
+    """Whether y is far in a gamma law's upper tail, and there the logarithm of y times its hazard.
+
+    That far out, ``log f - log S`` is a difference of two huge numbers.
+    """
+    far = log_y > jnp.log1p(a) + 7
+    inverse = jnp.where(far, jnp.exp(-jnp.where(far, log_y, 0.0)), 0.0)
+    series: Any = 0.0
+    for k in range(5, 0, -1):
+        series = (a - k) * inverse * (1 + series)
+    return far, log_y - jnp.log1p(series)

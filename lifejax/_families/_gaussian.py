@@ -3,6 +3,7 @@
 import math
 from typing import Any
 
+import jax
 import jax.numpy as jnp
 from jax import Array, lax
 from jax.scipy.special import ndtri
@@ -30,6 +31,7 @@ def _far_mills(z: Any) -> tuple[Array, Array]:
     return inverse * (1 - slope), slope
 
 
+@jax.custom_jvp
 def mills(z: Any) -> tuple[Array, Array]:
     """Mills' ratio ``R = S / f`` for ``z >= 0``, and ``-R' = 1 - z R``."""
     far = z > _FAR
@@ -37,6 +39,14 @@ def mills(z: Any) -> tuple[Array, Array]:
     ratio = sf(near) * jnp.exp(-logpdf(near))
     far_ratio, far_slope = _far_mills(z)
     return jnp.where(far, far_ratio, ratio), jnp.where(far, far_slope, 1 - near * ratio)
+
+
+@mills.defjvp
+def _mills_jvp(primals: tuple[Array], tangents: tuple[Array]) -> tuple[Any, Any]:
+    # The differential equation gives a far smaller graph than differentiating both branches.
+    (z,), (dz,) = primals, tangents
+    ratio, slope = mills(z)
+    return (ratio, slope), (-slope * dz, (z * slope - ratio) * dz)
 
 
 def logsf(z: Any) -> Array:

@@ -14,7 +14,7 @@ from .._distributions.summary import Starts, Summary
 from ..special._gamma import log_gammainc_pair
 from ..special._gamma_inverse import log_gamma_quantile
 from . import _gaussian as gaussian
-from ._elementary import exp_remainder, horner, stirling_remainder
+from ._elementary import exp_remainder, far_gamma_hazard, horner, stirling_remainder
 
 # Temme's coefficients of q, q^3 and q^5, as series in eta.
 _TEMME = (
@@ -83,6 +83,14 @@ class GeneralizedGamma(Distribution):
 
     def _logcdf(self, x: Array) -> Array:
         return self._log_tail(x, -1.0)
+
+    def _log_hazard(self, x: Array) -> Array:
+        light = self.q > 1e-20
+        q = jnp.where(light, self.q, 1.0)
+        far, log_hazard = far_gamma_hazard(1 / q**2, q * self._w(x) - 2 * jnp.log(q))
+        far &= light
+        near = jnp.where(far, jnp.exp(self.mu), x)
+        return jnp.where(far, log_hazard + jnp.log(q / self.sigma) - jnp.log(x), super()._log_hazard(near))
 
     def _quantile(self, log_p: Array, log_q: Array) -> Array:
         z, small = gaussian.quantile(log_p, log_q), jnp.abs(self.q) < 1e-3

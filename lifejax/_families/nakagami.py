@@ -10,7 +10,7 @@ from .._distributions.parameter import Parameter
 from .._distributions.summary import Starts, Summary
 from ..special._gamma import gammainc, log_gamma_kernel, log_gammainc_pair
 from ..special._gamma_inverse import log_gamma_quantile
-from ._elementary import log_gamma_shift
+from ._elementary import far_gamma_hazard, log_gamma_shift
 from .gamma import Gamma
 
 
@@ -36,6 +36,11 @@ class Nakagami(Distribution):
 
     def _cdf(self, x: Array) -> Array:
         return gammainc(self.m, self._gamma_variate(x)[0])
+
+    def _log_hazard(self, x: Array) -> Array:
+        far, log_hazard = far_gamma_hazard(self.m, self._gamma_variate(x)[1])
+        near = jnp.where(far, jnp.sqrt(self.omega), x)
+        return jnp.where(far, log_hazard + math.log(2) - jnp.log(x), super()._log_hazard(near))
 
     def _quantile(self, log_p: Array, log_q: Array) -> Array:
         return jnp.sqrt(self.omega / self.m) * jnp.exp(0.5 * log_gamma_quantile(self.m, log_p, log_q))

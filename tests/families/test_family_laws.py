@@ -95,6 +95,15 @@ def test_extreme_arguments_give_no_nan_and_keep_order(name):
         assert np.isfinite([at.logcdf[alive], at.logsf[alive]]).all(), params
 
 
+def test_hazard_keeps_its_digits_long_after_survival_underflows(name):
+    for params in settings(name):
+        x = well_inside(name, params, np.array([30.0, 200.0, 1e3, 1e5, 1e9, 1e20]))
+        if x.size:
+            at = evaluate(name, params, x, of="logsf")
+            finite = at.logsf > -1e200
+            assert_close(np.exp(at.log_hazard[finite]), -at.gradient["x"][finite], 1e-8, note=params)
+
+
 def test_outside_the_support(name):
     for params in settings(name):
         low, high = support(name, params)
