@@ -95,7 +95,7 @@ def band_method(found: list[Subject], band: str | bool | None, level: float) -> 
 
 
 def band_ends(
-    subject: Subject, function: Callable[[Any], Any], method: str | None, level: float, transform: str
+    subject: Subject, function: Callable[[Any], Any], method: str | None, level: float, transform: str | None
 ) -> tuple[np.ndarray, np.ndarray] | None:
     """The pointwise interval of a function of the fitted law, if the subject has one."""
     if method is None or subject.fit is None or subject.law is None:
@@ -151,6 +151,24 @@ def _function(name: str, d: Any, x: Any, entry: float, call: Callable[[Any, Any]
     return xp.exp(-hazard) if name == "sf" else -xp.expm1(-hazard) if name == "cdf" else hazard
 
 
+def _band(
+    name: str, subject: Subject, x: np.ndarray, entry: float, method: str | None, level: float
+) -> tuple[np.ndarray, np.ndarray] | None:
+    # Bands formed on logit S or on log f flare out in the tails, where log H stays nearly linear.
+    through = "cumulative_hazard" if name in ("sf", "cdf") else name
+
+    def curve(d: Any) -> Any:
+        return _function(through, d, x, entry, lambda function, at: function(at), jnp)
+
+    ends = band_ends(subject, curve, method, level, None if name == "pdf" else "log")
+    if ends is None:
+        return None
+    low, high = np.maximum(ends, 0.0)
+    if name == "sf":
+        return np.exp(-high), np.exp(-low)
+    return (-np.expm1(-low), -np.expm1(-high)) if name == "cdf" else (low, high)
+
+
 def _plot(
     name: str,
     found: list[Subject],
@@ -181,11 +199,7 @@ def _plot(
         # A hazard may soar where next to nothing survives, which would flatten the other curves.
         alive = subject.logsf(x) > -4 if len(found) > 1 and name.endswith("hazard") else slice(None)
         tops.append(top := _top(y[alive]) or _top(y))
-
-        def curve(d: Any, entry: float = entry) -> Any:
-            return _function(name, d, x, entry, lambda method, at: method(at), jnp)
-
-        if ends := band_ends(subject, curve, method, level, "logit" if name in ("sf", "cdf") else "log"):
+        if ends := _band(name, subject, x, entry, method, level):
             label = band_label(found, level)
             ax.fill_between(x, *ends, color=line.get_color(), alpha=0.2, linewidth=0, label=label)
             tops.append(min(_top(ends[1]), 1.6 * top) * (1.2 if name == "pdf" else 1.0))

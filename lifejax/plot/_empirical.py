@@ -88,7 +88,7 @@ def histogram(subject: Subject, bins: Any) -> tuple[np.ndarray, np.ndarray]:
     if len(ends) < 2:
         return np.empty(0), np.empty(0)
     if bins is None:
-        grouped = np.all(since < time) and len(ends) <= 30
+        grouped = np.all(since < time) and len(ends) <= 30 and np.sum(time - since) > 0.7 * np.ptp(ends)
         count = min(float(subject.sample.failures), len(time))
         bins = ends if grouped else int(np.clip(np.ceil(2 * np.cbrt(count)), 3, 50))
     edges = np.histogram_bin_edges(ends, bins)

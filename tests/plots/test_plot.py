@@ -69,12 +69,12 @@ def test_steps_and_band_of_a_censored_fit(ax):
     x, y = points(ax, "Kaplan-Meier")
     assert [y[x == t].min() for t in SEEN] == pytest.approx(KAPLAN_MEIER.evaluate(SEEN))
 
-    def logit(v):
-        return stats.logistic.ppf(stats.weibull_min(v[0], scale=v[1]).sf(8.0))
+    def log_log(v):
+        return stats.gumbel_r.ppf(stats.weibull_min(v[0], scale=v[1]).sf(8.0))
 
     estimate = np.array(list(fit.params.values()))
-    slope = optimize.approx_fprime(estimate, logit, 1e-7)
-    ends = stats.logistic.cdf(stats.norm(logit(estimate), np.sqrt(slope @ fit.cov @ slope)).interval(0.9))
+    slope = optimize.approx_fprime(estimate, log_log, 1e-7)
+    ends = stats.gumbel_r.cdf(stats.norm(log_log(estimate), np.sqrt(slope @ fit.cov @ slope)).interval(0.9))
     outline = ax.collections[0].get_paths()[0].vertices
     assert np.unique(outline[outline[:, 0] == 8.0, 1]) == pytest.approx(ends, rel=1e-5)
 
@@ -87,6 +87,13 @@ def test_histograms_allow_for_censoring():
     assert bars("complete", bins=5)[0] == pytest.approx(np.histogram(TIMES, 5, density=True)[0])
     assert bars("right").prod(axis=0).sum() == pytest.approx(1 - KAPLAN_MEIER.probabilities[-1])
     assert bars("grouped").prod(axis=0) == pytest.approx(np.array([4, 10, 8, 5]) / 30)
+
+
+def test_current_status_data_get_no_spikes(ax):
+    seen = TIMES[::-1]
+    sample = lj.Sample.intervals(np.where(seen > TIMES, -np.inf, seen), np.where(seen > TIMES, seen, np.inf))
+    bars = lj.plot.pdf(lj.fit(lj.Weibull, [sample])[0], band=False, ax=ax).patches
+    assert np.ptp([bar.get_width() for bar in bars]) < 1e-9
 
 
 def test_late_entry_conditions_the_curve_and_adjusts_the_points(ax):
