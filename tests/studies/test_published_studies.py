@@ -17,14 +17,17 @@ import lifejax as lj
 REPLICATIONS = 5000
 
 
-def assert_agreement(cells, measure, published_runs, rounding):
-    """Each cell against the paper and against the recomputed value, with 1% for any false alarm in each."""
+def assert_agreement(cells, measure, published_runs, recomputed_runs, rounding):
+    """Each cell against the paper and against the recomputed value, with 1% for any false alarm in each.
+
+    The spread is the reference's. A run's own is too small just when it misses the tail of a squared error.
+    """
     limit = stats.norm.isf(0.005 / len(cells))
     for cell in cells:
-        value, error = measure(cell)
-        theirs = error * np.sqrt(REPLICATIONS / published_runs(cell["n"]))
-        assert abs(value - cell["published"]) < limit * np.hypot(error, theirs) + rounding, (value, cell)
-        assert abs(value - cell["recomputed"]) < limit * np.hypot(error, cell["mc_se"]) + 5e-5, (value, cell)
+        value, spread = measure(cell), cell["mc_se"] * np.sqrt(recomputed_runs(cell["n"]))
+        for source, runs in (("published", published_runs), ("recomputed", recomputed_runs)):
+            error = spread * np.sqrt(1 / REPLICATIONS + 1 / runs(cell["n"]))
+            assert abs(value - cell[source]) < limit * error + rounding, (value, source, cell)
 
 
 def agreeing(paper):
@@ -42,9 +45,10 @@ def test_modified_muth_tables():
     assert (table["converged"] == REPLICATIONS).all()
 
     def measure(cell):
-        return table.loc[(cell["n"], cell["method"]), [cell["metric"], cell["metric"] + "_mcse"]]
+        return table.loc[(cell["n"], cell["method"]), cell["metric"]]
 
-    assert_agreement(cells, measure, lambda n: 1000, 5e-5)
+    recomputed_runs = {50: 8000, 75: 6000, 100: 5000, 150: 4000, 500: 1500, 1000: 1000}
+    assert_agreement(cells, measure, lambda n: 1000, recomputed_runs.get, 5e-5)
 
 
 def with_reset(method):
@@ -94,9 +98,9 @@ def test_maxwell_tables(model, count):
         fits["mu"] = fits["mu"].where(fits["mu"] <= least, least - 1e-4)
         x, truth = fits[cell["param"]], cell["params"][cell["param"]]
         values = {"mean": x, "neg_bias": truth - x, "mse": (x - truth) ** 2}[cell["metric"]]
-        return values.mean(), values.sem()
+        return values.mean()
 
-    assert_agreement(cells, measure, lambda n: 100000 // n, 5e-4)
+    assert_agreement(cells, measure, lambda n: 100000 // n, lambda n: 10000, 5e-4)
 
 
 def test_the_reset_as_an_own_estimator():
@@ -107,6 +111,6 @@ def test_the_reset_as_an_own_estimator():
 
     def measure(cell):
         name, sign = ("bias", -1) if cell["metric"] == "neg_bias" else ("mse", 1)
-        return sign * table.loc[cell["param"], name], table.loc[cell["param"], f"{name}_mcse"]
+        return sign * table.loc[cell["param"], name]
 
-    assert_agreement(cells, measure, lambda n: 10000, 5e-4)
+    assert_agreement(cells, measure, lambda n: 10000, lambda n: 10000, 5e-4)
