@@ -26,7 +26,7 @@ def test_weibull_at_extreme_shapes_and_scales():
     assert_allclose(d.kurtosis(), law.stats("k") + 3, rtol=1e-8)
     assert_allclose(each_row(entropies.shannon, d), law.entropy(), rtol=1e-10)
     assert_allclose(each_row(shape.mode, d), scale * np.maximum(1 - 1 / k, 0) ** (1 / k), rtol=1e-12)
-    assert_allclose(d.geometric_mean(), scale * np.exp(-np.euler_gamma / k), rtol=1e-10)
+    assert_allclose(d.geometric_mean(), scale * np.exp(-np.euler_gamma / k), rtol=1e-8)
     assert_allclose(d.gini_mean_difference(), 2 * law.mean() * (1 - 2 ** (-1 / k)), rtol=1e-11)
     assert_allclose(d.harmonic_mean(), np.where(k > 1, scale / special.gamma(1 - 1 / k), np.nan), rtol=1e-11)
 

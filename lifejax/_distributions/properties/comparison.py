@@ -49,7 +49,7 @@ def stochastic_orders(first: Properties, second: Properties) -> Orders:
     (cdf1, sf1, hazard1, pdf1), (cdf2, sf2, hazard2, pdf2) = (
         evaluate(_curves, d, x).T for d in (first, second)
     )
-    fewer = x[np.linspace(0, len(x) - 1, 160).astype(int)]
+    fewer = x[np.linspace(0, len(x) - 1, 100).astype(int)]
     with np.errstate(all="ignore"):
         lives = [np.log(np.asarray(d.mean_residual_life(fewer))) for d in (first, second)]
         moves = turns(pdf2 - pdf1, _slack(pdf1, pdf2, error))

@@ -84,7 +84,7 @@ def integrate_scaled(nodes: Nodes, factor: Any, log_scale: Any, bounded: bool = 
         last_factor, last_scale, nodes.depth, nodes.noise, nodes.horizon
     )
     # A pole inside the support that carries real weight may or may not be integrable.
-    unresolved = jnp.sum(jnp.where(nodes.crowded, jnp.abs(terms), 0.0)) > 1e-2 * size
+    unresolved = jnp.sum(jnp.where(nodes.crowded, jnp.abs(terms), 0.0)) > 1e-4 * size
     return jnp.where(unresolved & (not bounded), jnp.nan, jnp.sum(terms) + jnp.sum(beyond)), log_unit
 
 
@@ -97,7 +97,9 @@ def _beyond(
     slopes, bends = jnp.diff(g) / jnp.diff(u), jnp.diff(jnp.log(u)) / jnp.diff(u)
     b = (slopes[0] - slopes[1]) / (bends[0] - bends[1])
     a = slopes[0] - b * bends[0]
-    falls = a < -1e-9 - 300 * noise / (u[0] - u[1])
+    # The model leaves out terms of the order of the tail probability, which blur a at a shallow horizon.
+    blur = jnp.minimum(10 * u[0] * jnp.exp(-u[0]), 0.01) + 300 * noise / (u[0] - u[1])
+    falls = a < -1e-9 - blur
     # Rounding, or a change of sign, can bend a negligible integrand upward at a shallow horizon.
     matters = (slopes[0] > -0.5) & ((g[0] > jnp.log(1e-9 * size)) | (u[0] > 300))
     a, b = jnp.where(falls, a, -1.0), jnp.where(falls, b, 0.0)
