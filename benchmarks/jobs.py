@@ -23,7 +23,6 @@ class Job:
     bounds: list[tuple[float, float]]
     draw: Callable[[np.random.Generator, tuple[int, int]], tuple[np.ndarray, np.ndarray]]
     objective: Callable[..., Any]
-    must_reach: int
     method: str = "mle"
     local: bool = True
 
@@ -110,10 +109,10 @@ _MAXWELL = ({"mu": 0.0, "sigma": 1.0}, [(-np.inf, np.inf), _POSITIVE], _draw_max
 _GAMMA = ({"shape": 2.5, "scale": 2.0}, [_POSITIVE] * 2, _draw_gamma, _gamma)
 
 JOBS = (
-    Job("Weibull ML", "weibull", lambda: lj.Weibull, *_WEIBULL, 50),
-    Job("RTGLE ML, one start", "rtgle", lambda: lj.RTGLE, *_RTGLE, 40),
-    Job("Maxwell least squares", "maxwell", lambda: lj.Maxwell, *_MAXWELL, 50, method="ls"),
-    Job("gamma ML, 30% right-censored", "gamma", lambda: lj.Gamma, *_GAMMA, 30),
-    Job("Weibull ML, a user's own family", "weibull", _own_weibull, *_WEIBULL, 25),
-    Job("RTGLE ML, global search", "rtgle", lambda: lj.RTGLE, *_RTGLE, 4, local=False),
+    Job("Weibull ML", "weibull", lambda: lj.Weibull, *_WEIBULL),
+    Job("RTGLE ML, one start", "rtgle", lambda: lj.RTGLE, *_RTGLE),
+    Job("Maxwell least squares", "maxwell", lambda: lj.Maxwell, *_MAXWELL, method="ls"),
+    Job("gamma ML, 30% right-censored", "gamma", lambda: lj.Gamma, *_GAMMA),
+    Job("Weibull ML, a user's own family", "weibull", _own_weibull, *_WEIBULL),
+    Job("RTGLE ML, global search", "rtgle", lambda: lj.RTGLE, *_RTGLE, local=False),
 )

@@ -16,6 +16,10 @@ from .sample import KINDS, Sample, _times
 def as_sample(data: Any) -> Sample:
     """A ``Sample`` from a sample, an array of exact times, or a list of either, of any lengths."""
     if isinstance(data, Sample):
+        if not isinstance(data.lower, np.ndarray | jax.Array) or data.lower.dtype.kind != "f":
+            raise TypeError(
+                "build a Sample with Sample.exact, right_censored, intervals, type2 or progressive"
+            )
         return data
     if isinstance(data, list | tuple) and data and _is_uneven(data):
         return stack([item if isinstance(item, Sample) else _unchecked(item) for item in data])

@@ -1,0 +1,42 @@
+"""Run the benchmarks on whichever backend JAX finds."""
+
+import argparse
+import platform
+import subprocess
+import sys
+
+import jax
+
+from . import fits, growth, papers, scale, special, startup
+from .measure import CORES
+
+
+def main() -> int:
+    parser = argparse.ArgumentParser(prog="python -m benchmarks", description=__doc__)
+    parts = {
+        "fits": lambda: fits.run(options.samples),
+        "growth": growth.run,
+        "startup": startup.run,
+        "special": special.main,
+        "scale": lambda: subprocess.run([sys.executable, scale.__file__], check=False).returncode == 0,
+        "papers": papers.run,
+    }
+    parser.add_argument(
+        "parts", nargs="*", default=["fits"], help=f"any of {', '.join(parts)}, or all (default: fits)"
+    )
+    parser.add_argument("--samples", type=int, default=10_000, help="for fits (default: %(default)s)")
+    options = parser.parse_args()
+    chosen = list(parts) if options.parts == ["all"] else options.parts
+    if unknown := set(chosen) - set(parts):
+        parser.error(f"unknown part {unknown.pop()!r}")
+    print(
+        f"Python {platform.python_version()}, JAX {jax.__version__} on {jax.default_backend()}, {CORES} cores\n"
+    )
+    failed = [name for name in chosen if parts[name]() is False]
+    if failed:
+        print(f"The check of {' and '.join(failed)} failed: see above.")
+    return bool(failed)
+
+
+if __name__ == "__main__":
+    sys.exit(main())
