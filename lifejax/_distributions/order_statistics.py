@@ -73,7 +73,7 @@ class OrderStatistic(_Derived):
             min(max(r, n - r + 1), 40 + int(10 * min(r, n - r + 1) ** 0.5)),
         )
 
-        def nest(inner: Array, j: Array) -> tuple[Array, None]:
+        def nest(inner: Array, j: Any) -> tuple[Array, None]:
             return 1 + inner * odds * jnp.maximum(n - count - j, 0) / (count + j + 1), None
 
         series = lax.scan(nest, jnp.ones_like(odds), np.arange(terms - 1.0, -1.0, -1.0))[0]

@@ -37,7 +37,7 @@ def law_moments(d: Distribution, k: int) -> tuple[list[Array], Any]:
     moments, doubt = _closed(d, k), jnp.zeros(())
     if moments is None:
         moments, doubt = _by_quadrature(d, k)
-    elif not _always_exist(type(d), k):
+    elif not _always_exist(type(d), k):  # type: ignore[arg-type]
         exists, (rough, _) = jnp.isfinite(moments[-1]), _by_quadrature(d, k)
         moments = [jnp.where(exists, *pair) for pair in zip(moments, rough, strict=True)]
         doubt = jnp.where(exists, 0.0, 1.0)

@@ -124,7 +124,7 @@ def _closed_form(family: Family, sample: Sample, fixed: Params) -> Params:
         stretch = (jnp.sqrt(linear**2 + 4 * failures * square) - linear) / (2 * divisor)
     shift = centre if located else centre - stretch * total(lambda x, c, w: c) / weight
     solved = (stretch > 0) & ~_has_counts(sample) & ~_not_type2(sample)
-    return layout.params(*(jnp.where(solved, value, jnp.nan) for value in (shift, stretch)), fixed)
+    return layout.params(jnp.where(solved, shift, jnp.nan), jnp.where(solved, stretch, jnp.nan), fixed)
 
 
 def _refuse(family: Family, sample: Sample, fixed: tuple[str, ...]) -> None:

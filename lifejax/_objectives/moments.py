@@ -60,7 +60,9 @@ def _spans_line(family: Family) -> bool:
 
 def _by_square(layout: Layout | None, k: int) -> bool:
     """Whether a lone scale matches the mean square about the location, as the mean may say nothing of it."""
-    return layout is not None and layout.scale is not None and k == 1 and _spans_line(layout.family)
+    if layout is None or layout.scale is None or k > 1:
+        return False
+    return _spans_line(layout.family)  # type: ignore[arg-type]
 
 
 def _closed_form(lost: int, family: Family, sample: Sample, fixed: Params) -> Params | None:

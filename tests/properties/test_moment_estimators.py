@@ -66,8 +66,12 @@ def test_a_users_heavy_tailed_family_and_equations_with_no_solution():
 
 @pytest.mark.parametrize(
     ("family", "x", "method"),
-    [(Cauchy, X, "mom"), *((family, [0.1] * 7, "mom") for family in ("maxwell", "weibull"))]
-    + [("maxwell", [0.1] * 7, "mml"), ("maxwell", [2.0], "mml")],
+    [
+        (Cauchy, X, "mom"),
+        *((family, [0.1] * 7, "mom") for family in ("maxwell", "weibull")),
+        ("maxwell", [0.1] * 7, "mml"),
+        ("maxwell", [2.0], "mml"),
+    ],
 )
 def test_no_estimate_is_reported(family, x, method):
     with pytest.warns(lj.FitWarning, match="no solution"):
@@ -87,7 +91,7 @@ def test_mml_of_the_logistic_law_against_its_tangents_by_hand(r1, r2):
     score[[0, -1]] += [r1 * (1 - p[0]), -r2 * p[-1]]
     w[[0, -1]] *= [1 + r1 / 2, 1 + r2 / 2]
     c, centre = score + w * special.logit(p), np.average(x, weights=w)
-    sigma = max(np.roots([seen, c @ (x - centre), -w @ (x - centre) ** 2])) * np.sqrt(seen / (seen - 1))
+    sigma = max(np.roots([seen, c @ (x - centre), -w @ (x - centre) ** 2]).real) * np.sqrt(seen / (seen - 1))
     found = estimates("logistic", lj.Sample.type2(x, r1, r2), "mml")
     assert_allclose(found, [centre - sigma * c.sum() / w.sum(), sigma], rtol=1e-11)
 

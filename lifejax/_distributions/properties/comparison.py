@@ -60,7 +60,9 @@ def stochastic_orders(first: Properties, second: Properties) -> Orders:
             _compare(np.append(sf1, cdf2), np.append(sf2, cdf1), error),
             _compare(hazard2[known], hazard1[known], error + rounding[known]),
             _verdict("increasing" in moves, "decreasing" in moves),
-            "unordered" if np.all(np.isposinf(lives) | np.isnan(lives)) else _compare(*lives, error + 1e-6),
+            "unordered"
+            if np.all(np.isposinf(lives) | np.isnan(lives))
+            else _compare(lives[0], lives[1], error + 1e-6),
         )
 
 

@@ -21,7 +21,7 @@ from ..core import Core
 from ..logspace import LOG_HALF, log1mexp
 
 _ORDER = 12
-_POINTS = np.concatenate([[-1.0], legendre.Legendre.basis(_ORDER).deriv().roots(), [1.0]])
+_POINTS = np.concatenate([[-1.0], legendre.Legendre.basis(_ORDER).deriv().roots().real, [1.0]])
 WEIGHTS = 1 / (_ORDER * (_ORDER + 1) * legendre.Legendre.basis(_ORDER)(_POINTS) ** 2)
 _LAST_COEFFICIENTS = np.linalg.inv(legendre.legvander(_POINTS, _ORDER))[-2:]
 # The first panels reach a depth of 1e5. They are narrowest where a high moment has its sharp peak.

@@ -57,7 +57,7 @@ def _integrate_all(nodes: Nodes, log_mass: Array, values: Array) -> Array:
 
     flat = jax.tree.map(lambda a: a.reshape(-1, *a.shape[rank:]), (nodes, log_mass))
     columns = values.astype(float).reshape(len(values), log_mass.size, -1)
-    return jax.vmap(row, (0, 0, 1))(*flat, columns).reshape(shape)
+    return jax.vmap(row, (0, 0, 1))(flat[0], flat[1], columns).reshape(shape)
 
 
 def integrate(nodes: Nodes, factor: Any, log_scale: Any = 0.0, bounded: bool = False) -> Array:
