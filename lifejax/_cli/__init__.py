@@ -37,10 +37,7 @@ def _run(argv: Sequence[str], own_process: bool) -> int:
         with warnings.catch_warnings():
             warnings.showwarning = _show_warning
             warnings.filterwarnings("always", module="lifejax", category=UserWarning)
-            code = _dispatch(argv, own_process)
-        if sys.stdout:
-            sys.stdout.flush()
-        return code
+            return _dispatch(argv, own_process)
     except KeyboardInterrupt:
         note("lifejax: interrupted")
         return Exit.INTERRUPTED

@@ -63,7 +63,6 @@ def load(arguments: Namespace) -> tuple[list[Record], Reading]:
         note(str(reading))
     else:
         show(f"{reading}\n")
-        sys.stdout.flush()
     return records, reading
 
 

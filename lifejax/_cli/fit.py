@@ -139,5 +139,5 @@ def _goodness(fit: Fit, arguments: Namespace) -> dict[str, Any]:
     try:
         tests = fit.gof(arguments.bootstrap or 0, arguments.seed)
     except ValueError as error:
-        return dict.fromkeys(names, math.nan) | {"note": f"No goodness-of-fit test: {in_flags(str(error))}."}
+        return dict.fromkeys(names, math.nan) | {"note": f"Not tested: {in_flags(str(error))}."}
     return {name: getattr(tests, name) for name in names} | {"note": tests.note}

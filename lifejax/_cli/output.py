@@ -26,7 +26,7 @@ def _inert(text: str) -> str:
 
 
 def show(*paragraphs: str) -> None:
-    print(_inert("\n\n".join(filter(None, paragraphs))))
+    print(_inert("\n\n".join(filter(None, paragraphs))), flush=True)
 
 
 def note(text: str) -> None:
@@ -38,7 +38,7 @@ def note(text: str) -> None:
 def show_json(content: dict[str, Any]) -> None:
     import json
 
-    print(json.dumps({"version": 1} | _plain(content), indent=2, allow_nan=False))
+    print(json.dumps({"version": 1} | _plain(content), indent=2, allow_nan=False), flush=True)
 
 
 def _plain(value: Any) -> Any:
