@@ -1,0 +1,132 @@
+"""Arshad, Khetan, Kumar and Pathak: the record-based transmuted generalized linear exponential law."""
+
+from functools import cache
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from paper import CELL, Run, by_parameters, listing, main
+
+import lifejax as lj
+
+BASE = {"alpha": 0.5, "beta": 0.5, "gamma": 1.2, "p": 0.2}
+VARIED = {
+    "alpha": [1.0, 1.5, 2.0, 2.5, 3.0, 3.5],
+    "beta": [1.0, 1.5, 2.0, 2.5, 3.0, 3.5],
+    "gamma": [0.5, 1.0, 1.5, 2.0, 2.5, 3.0],
+    "p": [0.0, 0.4, 0.5, 0.6, 0.8, 1.0],
+}
+SETTINGS = {
+    "A": (1.2, 0.5, 1.5, 0.8),
+    "B": (1.1, 1.2, 2.0, 0.8),
+    "C": (0.8, 0.8, 1.0, 0.7),
+    "D": (0.8, 0.5, 0.8, 0.7),
+}
+SHAPES = [(0.5, 0.5, 1.2, 0.2), (0.5, 0.5, 0.7, 0.2), (0.5, 0.0, 0.5, 0.2), (0.5, 0.5, 0.8, 0.9)]
+IN_THE_PAPER = [
+    *("rtgle", "rt_weibull", "transmuted_weibull", "weibull", "rt_linear_exponential"),
+    *("linear_exponential", "transmuted_log_logistic", "transmuted_lindley"),
+]
+FURTHER_SUBMODELS = ["generalized_linear_exponential", "exponential"]
+
+
+def properties(run: Run) -> None:
+    rows = [BASE, *(BASE | {name: value} for name, values in VARIED.items() for value in values)]
+    d = lj.RTGLE(**{name: np.array([row[name] for row in rows]) for name in BASE})
+    quantiles = {
+        "median": d.median(),
+        "iqr": d.iqr(),
+        "galton_skewness": d.galton_skewness(),
+        "moors_kurtosis": d.moors_kurtosis(),
+        "moors_with_0.325": (d.ppf(0.875) - d.ppf(0.625) + d.ppf(0.325) - d.ppf(0.125)) / d.iqr(),
+    }
+    title = "Quantile measures (Table 2). The last column has Q(0.325) for Q(0.375), as the paper does"
+    run.table("quantiles", title, by_parameters(d, quantiles))
+    moments = {f"moment_{r}": d.moment(r) for r in (1, 2, 3, 4)}
+    moments |= {"variance": d.var(), "skewness": d.skewness(), "kurtosis": d.kurtosis()}
+    run.table("moments", "Moments (Table 3)", by_parameters(d, moments))
+
+    d = lj.RTGLE(**BASE)
+    others = {"hazard(1)": d.hazard(1.0), "density of record 3 at 1": d.record(3).pdf(1.0)}
+    if not run.quick:
+        others |= {
+            "density of the 2nd of 5 at 1": d.order_statistic(2, 5).pdf(1.0),
+            "mgf(1)": d.mgf(1.0),
+            "renyi_entropy(2)": d.renyi_entropy(2.0),
+            "gini_mean_difference": d.gini_mean_difference(),
+        }
+        others |= {f"l_moment({r})": d.l_moment(r) for r in (2, 3, 4)}
+    run.table("others", f"Other properties of {d}", listing(others))
+
+
+def study(run: Run) -> None:
+    summaries, notes = {}, []
+    # The seed is the same, so both searches see the same samples.
+    for search, start in {"local": "truth", "global": None}.items():
+        found = lj.simulate(
+            {name: lj.RTGLE(*SETTINGS[name]) for name in run.pick("ABCD", "A")},
+            n=run.pick([20, 50, 100, 200], 50),
+            methods=run.pick(["mle", "ls", "wls", "ad", "cvm"], "mle"),
+            replications=run.count(5000),
+            start=start,
+        )
+        summaries[search] = found.summary().set_index(CELL)
+        notes.append(f"{search}: {found.note()}")
+    cells = summaries["local"].index
+    both = pd.concat(summaries, names=["search"]).reorder_levels([*CELL, "search"])
+    both = both.loc[[(*cell, search) for cell in cells for search in summaries]]
+    title = "Bias and MSE, by a local search from the truth and by the global search"
+    run.table("study", title, both, show=["bias", "mse"], across="parameter")
+    print(*notes, sep="\n")
+    fits = both.xs("p", level="parameter")
+    shares = pd.DataFrame({"boundary": fits["boundary"], "no_estimate": fits["replications"] - fits["used"]})
+    shares = shares.div(fits["replications"], axis=0)
+    run.table(
+        "statuses", "Shares of the fits that are on a bound, or found no estimate", shares, across="search"
+    )
+
+
+def failures() -> np.ndarray:
+    return np.sort(lj.datasets.load("murthy_failures"))
+
+
+@cache
+def comparison(run: Run) -> Any:
+    """The paper leaves out the three largest of the 50 times as outliers."""
+    return lj.compare(failures()[:47], run.pick(IN_THE_PAPER + FURTHER_SUBMODELS, ["rtgle", "weibull"]))
+
+
+def application(run: Run) -> None:
+    found = {
+        ("smallest 47", "mle"): comparison(run),
+        ("all 50", "mle"): lj.compare(failures(), ["rtgle", "weibull"]),
+    }
+    run.comparisons(found, ["loglik", "aic", "ks", "ks_p", "cvm", "cvm_p", "ad", "ad_p"])
+
+
+def figures(run: Run) -> None:
+    laws = [lj.RTGLE(*values) for values in SHAPES]
+    with run.figure("shapes", 1, 2) as (left, right):
+        lj.plot.pdf(laws, (0, 4), ax=left)
+        lj.plot.hazard(laws, (0, 4), ax=right)
+
+    side = run.pick(20, 5)
+    gamma, p = np.meshgrid(np.linspace(0.8, 3, side), np.linspace(0, 1, side))
+    d = lj.RTGLE(np.full(p.size, 0.5), np.full(p.size, 0.5), gamma.ravel(), p.ravel())
+    with run.figure("surfaces", 1, 2, projection="3d") as axes:
+        for ax, name, values in zip(
+            axes, ["Skewness", "Kurtosis"], [d.skewness(), d.kurtosis()], strict=True
+        ):
+            ax.plot_surface(gamma, p, np.reshape(values, p.shape), cmap="viridis")
+            ax.set(xlabel="gamma", ylabel="p", title=f"{name} at alpha = beta = 0.5")
+
+    fits = {name: fit for name, fit in comparison(run).fits.items() if name in IN_THE_PAPER}
+    with run.figure("application", 1, 3) as (box, density, cdf):
+        box.boxplot(failures(), tick_labels=["all 50 times"])
+        box.set_ylabel("Weeks to failure")
+        lj.plot.pdf(fits, ax=density)
+        lj.plot.cdf(fits, ax=cdf)
+
+
+if __name__ == "__main__":
+    main("rtgle", __doc__, properties, study, application, figures)
