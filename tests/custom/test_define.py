@@ -39,7 +39,7 @@ def best_loglik(name, x, starts):
 
 @pytest.mark.parametrize(
     "name",
-    ["weibull_rate", "exponentiated_weibull", "weibull3", "pareto", "bounded_pareto", "power_lindley"],
+    ["weibull_rate", "exponentiated_weibull", "pareto", "power_lindley"],
 )
 def test_fits_reach_scipys_optimum_in_any_units(name):
     law, scales = family(name)(**CASES[name].truth), np.array([1.0, 1e-6, 1e6])

@@ -6,6 +6,8 @@ from plotted import ENTRY, FAILED, SEEN, TIMES, fitted, small_study
 from scipy import integrate, optimize, stats
 
 import lifejax as lj
+from lifejax.plot._empirical import histogram
+from lifejax.plot._subjects import Subject
 
 KAPLAN_MEIER = stats.ecdf(stats.CensoredData.right_censored(SEEN, ~FAILED)).sf
 
@@ -89,11 +91,11 @@ def test_histograms_allow_for_censoring():
     assert bars("grouped").prod(axis=0) == pytest.approx(np.array([4, 10, 8, 5]) / 30)
 
 
-def test_current_status_data_get_no_spikes(ax):
+def test_current_status_data_get_no_spikes():
     seen = TIMES[::-1]
     sample = lj.Sample.intervals(np.where(seen > TIMES, -np.inf, seen), np.where(seen > TIMES, seen, np.inf))
-    bars = lj.plot.pdf(lj.fit(lj.Weibull, [sample])[0], band=False, ax=ax).patches
-    assert np.ptp([bar.get_width() for bar in bars]) < 1e-9
+    edges = histogram(Subject("", None, sample), None)[1]
+    assert len(edges) > 2 and np.ptp(np.diff(edges)) < 1e-9
 
 
 def test_late_entry_conditions_the_curve_and_adjusts_the_points(ax):
