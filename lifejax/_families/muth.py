@@ -3,7 +3,7 @@
 from .._distributions.base import Restated
 from .._distributions.parameter import Parameter
 from .._distributions.summary import Starts, Summary
-from .scaled_muth import ScaledMuth, alpha_starts
+from .scaled_muth import ScaledMuth, alpha_start
 
 
 class Muth(Restated):
@@ -21,4 +21,4 @@ class Muth(Restated):
 
     @classmethod
     def _starts(cls, data: Summary) -> Starts:
-        return {"alpha": alpha_starts(data, 1.0)}
+        return {"alpha": alpha_start(data, 1.0)}

@@ -4,7 +4,6 @@ import math
 from typing import Any
 
 import jax.numpy as jnp
-import numpy as np
 from jax import Array, lax
 
 from .._distributions.base import FromHazard
@@ -50,10 +49,10 @@ class ScaledMuth(FromHazard):
 
     @classmethod
     def _starts(cls, data: Summary) -> Starts:
-        return {"alpha": alpha_starts(data, data.magnitude), "scale": data.magnitude}
+        return {"alpha": alpha_start(data, data.magnitude), "scale": data.magnitude}
 
 
-def alpha_starts(data: Summary, scale: Any) -> Array:
-    """Values of ``alpha`` at which the largest time keeps a moderate cumulative hazard."""
+def alpha_start(data: Summary, scale: Any) -> Array:
+    """An ``alpha`` at which the largest time keeps a moderate cumulative hazard."""
     cap = (jnp.log1p(data.count) + 1) * scale / jnp.maximum(data.max, scale)
-    return np.array([0.7]) * jnp.minimum(1.0, cap)
+    return 0.7 * jnp.minimum(1.0, cap)

@@ -8,6 +8,7 @@ import jax
 import jax.numpy as jnp
 import numpy as np
 import pytest
+from jax.extend.core import jaxprs_in_params
 from scipy.special import log_expit
 
 import lifejax as lj
@@ -55,6 +56,21 @@ def has_closed_bound(family):
     return any(p.low_closed or p.high_closed for p in family.parameters)
 
 
+def _is_scalar(jaxpr):
+    return all(
+        all(out.aval.shape == () for out in step.outvars)
+        and all(map(_is_scalar, jaxprs_in_params(step.params)))
+        for step in jaxpr.eqns
+    )
+
+
+def _formula(d, form):
+    """A closed form, or None where it only hands over to a parent's quadrature, which has its own tests."""
+    method = getattr(type(d), f"_closed_{form}")
+    one = jax.tree.map(lambda value: jax.ShapeDtypeStruct((), float), d)
+    return method(d) if _is_scalar(jax.make_jaxpr(method)(one).jaxpr) else None
+
+
 def _everything(family, params, x, logit, order, weights, direction, key):
     """All that is tested, row by row. Gradients are in reverse mode, where a NaN leaks most easily."""
 
@@ -79,7 +95,7 @@ def _everything(family, params, x, logit, order, weights, direction, key):
         found["bend"] = along(along(lambda params: weighted(params, x)[0]))(params)
     found |= {"cdf": d._cdf_anywhere(x), "log_hazard": d._on_support(d._log_hazard, x, -math.inf, math.inf)}
     found |= {"draw": d._sample(key, x.shape), "moment": d._closed_moment(order), "mgf": d._closed_mgf(order)}
-    found |= {form: getattr(d, f"_closed_{form}")() for form in ("mean", "var", "mode", "entropy")}
+    found |= {form: _formula(d, form) for form in ("mean", "var", "mode", "entropy")}
     return jax.tree.map(lambda value: jnp.broadcast_to(value, x.shape), found)
 
 

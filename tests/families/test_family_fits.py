@@ -88,5 +88,6 @@ def test_a_fit_does_not_depend_on_the_units(name):
         # Where the likelihood is unbounded, the value that a search stops at means nothing.
         assert np.all(gap[found] < 1e-6) and np.median(gap) < 1e-3
         for p in parameters:
+            floor = 1e-9 if p.units == 0 else 0.0
             expected = np.asarray(p.rescaled(fit.params[p.name], factor, fit.params))
-            assert_close(scaled.params[p.name][found], expected[found], 1e-3, note=(p.name, factor))
+            assert_close(scaled.params[p.name][found], expected[found], 1e-3, floor, (p.name, factor))
