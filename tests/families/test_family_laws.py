@@ -27,8 +27,9 @@ TAILS = np.array([-690.0, -230.0, -80.0, -35.0, -15.0, 15.0, 35.0, 80.0, 230.0, 
 def well_inside(name, params, x):
     """Leave out points whose distance from an end of the support is mostly rounding error."""
     low, high = support(name, params)
+    x = x[np.abs(x) < 1e100]
     gap = np.minimum(x - low, high - x)
-    return x[(gap > 1e-5 * np.abs(x)) & (gap > 1e-100) & (np.abs(x) < 1e100)]
+    return x[(gap > 1e-5 * np.abs(x)) & (gap > 1e-100)]
 
 
 def test_it_is_registered_under_its_own_name(name):
