@@ -14,6 +14,7 @@ import numpy as np
 from .._arrays import is_traced
 from .._data import arrange
 from .._data.sample import Sample
+from .._families import is_catalogued
 from .._solver.estimate import Estimate, Plan, estimate
 from .blocks import block_of, capacity, in_parallel, padded_length, threads
 from .kernel import Kernel, default_device
@@ -22,7 +23,9 @@ from .kernel import Kernel, default_device
 @functools.lru_cache(maxsize=512)
 def fit_kernel(plan: Plan) -> Kernel:
     """The kernel that maps blocks of (sample, given values) to an ``Estimate``."""
-    return Kernel(functools.partial(estimate, plan))
+    own = is_catalogued(plan.family) and plan.optimiser is None
+    name = f"fit {plan.family.name} {plan.estimator.name} {plan.fixed} {plan.started}" if own else None
+    return Kernel(functools.partial(estimate, plan), name, Estimate)
 
 
 def estimate_all(plan: Plan, sample: Sample, given: Any, device: Any = None) -> Estimate:

@@ -21,7 +21,7 @@ from jax.extend import core
 
 from .._arrays import is_traced
 from .._backend import FUSES_REDUCTIONS
-from . import vector_math
+from . import store, vector_math
 
 # Operations that call into XLA's runtime, so cannot be part of a single function.
 _NEEDS_RUNTIME = (
@@ -36,10 +36,17 @@ class Kernel:
 
     The rest of the output is unspecified. ``count`` is not part of the compiled shape, so one compilation
     serves a single row and any number of blocks. Calls from several threads are safe.
+
+    Args:
+        name: Identifies a function that is wholly lifejax's own, so that its code may be kept on disk.
+        result: With a name, builds the function's result from its arrays.
     """
 
-    def __init__(self, function: Callable[..., Any]) -> None:
+    def __init__(
+        self, function: Callable[..., Any], name: str | None = None, result: Callable[..., Any] = lambda a: a
+    ) -> None:
         self.function = jax.jit(function)
+        self._name, self._result = name, result
         self._compiled: dict[Any, Any] = {}
         self._lock = threading.Lock()
 
@@ -50,8 +57,17 @@ class Kernel:
         if key not in self._compiled:
             with self._lock:
                 if key not in self._compiled:
-                    self._compiled[key] = self._compile(blocks, device)
+                    name = self._name and f"{self._name} {key}"
+                    self._compiled[key] = self._stored(blocks, device, name) or self._compile(
+                        blocks, device, name
+                    )
         return self._compiled[key](np.int32(count), *blocks)[0]
+
+    def _stored(self, blocks: Any, device: Any, name: str | None) -> Any:
+        run = store.load(name, device, _no_rows(blocks)) if name else None
+        if run is None:
+            return None
+        return lambda *arguments: (self._result(*run(*jax.tree.leaves(arguments))[:-1]), None)
 
     def side_by_side(self, count: Any, *blocks: Any) -> Any:
         """The form for accelerators, as a pure function. Unused rows repeat the first, so cost no more than it."""
@@ -62,8 +78,8 @@ class Kernel:
 
         return jax.vmap(self.function)(*jax.tree.map(filled, blocks))
 
-    def _compile(self, blocks: Any, device: Any) -> Any:
-        place = jax.sharding.SingleDeviceSharding(device)
+    def _compile(self, blocks: Any, device: Any, name: str | None) -> Any:
+        place = jax.sharding.make_single_device_sharding(device)
         shapes = jax.tree.map(lambda a: jax.ShapeDtypeStruct(a.shape, a.dtype, sharding=place), blocks)
         count = jax.ShapeDtypeStruct((), jnp.int32, sharding=place)
         if device.platform != "cpu":
@@ -98,7 +114,11 @@ class Kernel:
                 results = set_xla_metadata(results, xla_cpu_small_call="true", inlineable="false")
             return jax.tree.unflatten(jax.tree.structure(outputs), results[0]), results[1]
 
-        return _lower(jax.jit(kernel).trace(count, *shapes)).compile(_CPU_OPTIONS)
+        kernel.__name__ = store.label()
+        compiled = _lower(jax.jit(kernel).trace(count, *shapes)).compile(_CPU_OPTIONS)
+        if name and whole:
+            store.save(name, device, _no_rows(blocks), compiled)
+        return compiled
 
 
 # Blocks already occupy every core, and XLA's own threads, library calls and summation trees would each
@@ -118,6 +138,10 @@ def _vector_lowering() -> Any:
 
 def _lower(traced: Any) -> Any:
     return traced.lower(_private_parameters=_vector_lowering()) if FUSES_REDUCTIONS else traced.lower()
+
+
+def _no_rows(blocks: Any) -> list[Any]:
+    return [np.int32(0), *jax.tree.leaves(blocks)]
 
 
 def _needs_runtime(jaxpr: Any) -> bool:

@@ -6,6 +6,8 @@ import re
 import zlib
 from pathlib import Path
 
+from .._batch import store
+
 MAX_BYTES = 256_000_000
 
 
@@ -18,8 +20,13 @@ def folder() -> Path:
 def enable() -> None:
     """Call before JAX is imported, since it reads these variables then."""
     os.environ.setdefault("JAX_PERSISTENT_CACHE_MIN_COMPILE_TIME_SECS", "0")
-    if "JAX_COMPILATION_CACHE_DIR" in os.environ:
-        return
+    if "JAX_COMPILATION_CACHE_DIR" not in os.environ:
+        _use_default_folder()
+    if chosen := os.environ.get("JAX_COMPILATION_CACHE_DIR"):
+        store.folder = Path(chosen)
+
+
+def _use_default_folder() -> None:
     with contextlib.suppress(OSError, RuntimeError):
         path = folder()
         # The entries are machine code, so other users must not be able to write them.

@@ -54,3 +54,7 @@ def as_family(family: Any) -> Family:
         f": pass {type(family).__name__} itself, without values" if isinstance(family, Distribution) else ""
     )
     raise TypeError(f"a family is a class such as lifejax.Weibull or its name, not {family!r:.60}{hint}")
+
+
+def is_catalogued(family: Family) -> bool:
+    return families.get(family.name) is family

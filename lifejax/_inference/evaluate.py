@@ -4,12 +4,13 @@ import functools
 import math
 from typing import Any
 
-import jax
 import jax.numpy as jnp
 import numpy as np
 
-from .._distributions.base import Distribution
+from .._batch.kernel import Kernel
+from .._distributions.base import Distribution, Family
 from .._distributions.logspace import log1mexp
+from .._families import is_catalogued
 from .._fitting.result import FitResult
 
 _ROWS, _WIDTH = 128, 32
@@ -41,9 +42,10 @@ def _time_at(d: Distribution, log_q: Any) -> Any:
     return jnp.clip(d._quantile(log1mexp(log_q), log_q), *d._support())
 
 
-@functools.partial(jax.jit, static_argnums=0)
-def _block(function: Any, d: Distribution, x: Any) -> Any:
-    return jax.vmap(function)(d, x)
+@functools.lru_cache(maxsize=512)
+def _kernel(function: Any, family: Family) -> Kernel:
+    name = f"{function.__name__} {family.name}" if is_catalogued(family) else None
+    return Kernel(lambda params, x: function(family._of(**params), x), name)
 
 
 def _in_blocks(function: Any, fit: FitResult, x: Any) -> np.ndarray:
@@ -52,12 +54,12 @@ def _in_blocks(function: Any, fit: FitResult, x: Any) -> np.ndarray:
         return x
     flat = x.reshape(math.prod(fit.sample.batch_shape), -1)
     rows = np.pad(flat, [(0, 0), (0, -flat.shape[1] % _WIDTH)], mode="edge").reshape(-1, _WIDTH)
-    params = {name: np.ravel(value) for name, value in fit.params.items()}
+    params = {name: np.ravel(np.asarray(value)) for name, value in fit.params.items()}
     parts = []
     for first in range(0, len(rows), _ROWS):
         chosen = np.minimum(np.arange(first, first + _ROWS), len(rows) - 1)
         owners = chosen // (len(rows) // len(flat))
-        d = fit.family._of(**{name: values[owners] for name, values in params.items()})
-        parts.append(_block(function, d, rows[chosen]))
+        block = {name: values[owners] for name, values in params.items()}
+        parts.append(_kernel(function, fit.family)(min(_ROWS, len(rows) - first), block, rows[chosen]))
     values = np.concatenate(parts)[: len(rows)]
     return values.reshape(len(flat), -1)[:, : flat.shape[1]].reshape(x.shape)

@@ -43,11 +43,18 @@ def test_a_fit_is_lean_and_mends_a_damaged_cache(tmp_path):
     first = run(*FIT, XDG_CACHE_HOME=str(tmp_path), PYTHONPROFILEIMPORTTIME="1")
     assert json.loads(first.stdout)["loglik"] == pytest.approx(-7.158883083)
     assert not imported(first) & {"pandas", "scipy", "matplotlib", "rich", "charset_normalizer", "optax"}
-    (entry,) = (tmp_path / "lifejax" / "compiled").iterdir()
-    entry.write_bytes(entry.read_bytes()[:100])
+    entries = list((tmp_path / "lifejax" / "compiled").iterdir())
+    for entry in entries:
+        entry.write_bytes(entry.read_bytes()[:100])
     second = run(*FIT, XDG_CACHE_HOME=str(tmp_path))
     assert second.stdout == first.stdout and "cache" not in second.stderr
-    assert entry.stat().st_size > 100
+    assert [entry.stat().st_size > 100 for entry in entries] == [True, True]
+    # A warm run does not even trace, so it has no use for JAX's entry, and does not write it again.
+    (traced,) = (entry for entry in entries if entry.name.startswith("jit_"))
+    traced.unlink()
+    third = run(*FIT, data="1 2 3 6", XDG_CACHE_HOME=str(tmp_path))
+    assert json.loads(third.stdout)["params"] == {"scale": pytest.approx(3)}
+    assert not traced.exists()
 
 
 @posix
@@ -65,6 +72,7 @@ def test_the_cache_is_pruned_unless_it_is_the_users_own(tmp_path, monkeypatch):
         os.utime(tmp_path / name, (1000 - age, 1000 - age))
     monkeypatch.setattr(cache, "folder", lambda: tmp_path)
     monkeypatch.setattr(cache, "MAX_BYTES", 15)
+    monkeypatch.setattr(cache.store, "folder", None)
     monkeypatch.setattr(os, "environ", {"JAX_COMPILATION_CACHE_DIR": "mine"})
     cache.enable()
     assert os.environ.pop("JAX_COMPILATION_CACHE_DIR") == "mine" and len(os.listdir(tmp_path)) == 2
