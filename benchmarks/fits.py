@@ -13,7 +13,7 @@ N = 100
 
 
 def run(samples: int = 10_000, peers: Sequence[Peer] = PEERS) -> bool:
-    """Print the table, and return whether lifejax's optima were on average at least as good as every peer's."""
+    """Print the table, and return whether lifejax's optima were on average no worse than any peer's."""
     print(f"Fits: {samples} samples of n = {N}. A loop is timed on one core and credited with all {CORES}.")
     excesses: list[float] = []
     done: dict[tuple[str, str], Outcome | Unavailable] = {}

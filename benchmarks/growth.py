@@ -23,7 +23,8 @@ for _ in range(2):
     began = time.perf_counter()
     fit = lj.fit("weibull", lj.Sample.right_censored(np.minimum(life, limit), life <= limit))
     print(time.perf_counter() - began)
-print(fit.params["shape"], resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / (1e9 if sys.platform == "darwin" else 1e6))
+peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * (1 if sys.platform == "darwin" else 1024)
+print(fit.params["shape"], peak / 1e9)
 """
 
 

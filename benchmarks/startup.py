@@ -18,7 +18,8 @@ _RELIABILITY = """
 import sys, numpy
 from reliability.Fitters import Fit_Everything
 plots = ("histogram_plot", "probability_plot", "PP_plot", "best_distribution_probability_plot")
-Fit_Everything(numpy.loadtxt(sys.argv[1], skiprows=1), print_results=False, **{"show_" + plot: False for plot in plots})
+hidden = {"show_" + plot: False for plot in plots}
+Fit_Everything(numpy.loadtxt(sys.argv[1], skiprows=1), print_results=False, **hidden)
 """
 
 

@@ -19,11 +19,11 @@ def namespace(*trees: Any) -> Any:
 
 
 def as_floats(value: Any, what: str, missing: float = np.nan) -> Any:
-    """A float array: a NumPy copy unless the value is traced. ``None`` becomes ``missing``; text is refused."""
+    """A float array: a NumPy copy unless the value is traced. ``None`` becomes ``missing``."""
     if isinstance(value, jax.core.Tracer):
         return jnp.asarray(value, float)
     if isinstance(value, np.ma.MaskedArray):
-        value = value.astype(float).filled(np.nan)
+        value = np.ma.filled(value.astype(float), np.nan)
     try:
         array = np.asarray(value)
     except jax.errors.TracerArrayConversionError:
@@ -42,7 +42,7 @@ def as_floats(value: Any, what: str, missing: float = np.nan) -> Any:
         elif type(item).__name__ == "NAType":
             numeric[index] = np.nan
         elif isinstance(item, numbers.Number | np.bool_) and not isinstance(item, complex):
-            numeric[index] = item
+            numeric[index] = float(item)  # type: ignore[arg-type]
         else:
             where = f" at index {index[0] if len(index) == 1 else index}" if index else ""
             raise ValueError(f"{what} must be numeric, but has {item!r:.40}{where}")

@@ -15,7 +15,7 @@ _CPU_VALUES, _ACCELERATOR_VALUES = 2**16, 2**22
 
 
 def padded_length(n: int) -> int:
-    """The length that a sample of n rows is padded to. There are few, so that nearby sizes share compiled code."""
+    """The length that n rows are padded to. There are few, so that nearby sizes share compiled code."""
     if n <= _LENGTHS[-1]:
         return next(length for length in _LENGTHS if length >= n)
     step = 2 ** (n.bit_length() - (2 if n < 8192 else 3))
@@ -23,7 +23,7 @@ def padded_length(n: int) -> int:
 
 
 def capacity(length: int, device: Any) -> int:
-    """The rows in a block: few enough for a CPU's cache, or enough to fill an accelerator's memory by a part."""
+    """The rows in a block: few enough for a CPU's cache, or a safe share of an accelerator's memory."""
     values = _CPU_VALUES
     if device.platform != "cpu":
         # A fit keeps some tens of arrays of the block's size alive, at 8 bytes a value.

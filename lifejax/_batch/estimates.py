@@ -63,7 +63,7 @@ def estimate_block(plan: Plan, sample: Sample, given: np.ndarray, device: Any) -
 def _in_blocks(plan: Plan, sample: Sample, given: Any, device: Any) -> Estimate:
     sample, given = jax.tree.map(np.asarray, (sample, given))
     devices = [device] if device else [default_device()]
-    if device is None and devices[0].platform != "cpu" and jax.config.jax_default_device is None:
+    if device is None and devices[0].platform != "cpu" and jax.config.values["jax_default_device"] is None:
         devices = jax.local_devices()
     total = len(given)
     most = capacity(padded_length(sample.lower.shape[-1]), devices[0])
@@ -71,8 +71,8 @@ def _in_blocks(plan: Plan, sample: Sample, given: Any, device: Any) -> Estimate:
     rows = math.ceil(total / (workers * math.ceil(total / most / workers)))
 
     def run(index: int) -> Estimate:
-        part = jax.tree.map(lambda a: a[index * rows : (index + 1) * rows], (sample, given))
-        return estimate_block(plan, *part, devices[index % len(devices)])
+        part, values = jax.tree.map(lambda a: a[index * rows : (index + 1) * rows], (sample, given))
+        return estimate_block(plan, part, values, devices[index % len(devices)])
 
     # The first call of a shape compiles, under a lock that the other threads wait at.
     return jax.tree.map(

@@ -70,7 +70,7 @@ class Kernel:
         return lambda *arguments: (self._result(*run(*jax.tree.leaves(arguments))[:-1]), None)
 
     def side_by_side(self, count: Any, *blocks: Any) -> Any:
-        """The form for accelerators, as a pure function. Unused rows repeat the first, so cost no more than it."""
+        """The form for accelerators, as a pure function. Unused rows repeat the first, and add no steps."""
 
         def filled(block: Any) -> Any:
             used = (jnp.arange(len(block)) < count).reshape(-1, *[1] * (block.ndim - 1))
@@ -153,5 +153,5 @@ def _needs_runtime(jaxpr: Any) -> bool:
 
 
 def default_device() -> Any:
-    chosen = jax.config.jax_default_device
+    chosen = jax.config.values["jax_default_device"]
     return jax.local_devices(backend=chosen)[0] if chosen is None or isinstance(chosen, str) else chosen

@@ -84,7 +84,7 @@ def log1p(x: Array) -> Array:
     return _log_of_sum(rounded, (x - (lax.abs(rounded) - 1)) / rounded)
 
 
-def lowering_rules() -> tuple[tuple[Any, Callable[..., Any]], ...]:
+def lowering_rules() -> Any:
     """Rules that put these functions in place of JAX's on arrays of doubles."""
     from jax._src.interpreters import mlir
 

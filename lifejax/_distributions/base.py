@@ -7,7 +7,7 @@ from typing import Any
 import jax.numpy as jnp
 from jax import Array
 
-from .core import Core
+from .core import Core, open_uniform
 from .logspace import log_hazard_from_tails, logcdf_from_log_hazard
 from .properties import Properties
 
@@ -20,7 +20,7 @@ Family = type[Distribution]
 
 
 class FromHazard(Distribution):
-    """A family stated by ``_log_cumulative_hazard`` and ``_log_hazard``, and optionally the former's inverse."""
+    """A family stated by ``_log_cumulative_hazard`` and ``_log_hazard``, and perhaps ``_time_at``."""
 
     def _log_cumulative_hazard(self, x: Array) -> Array:
         raise NotImplementedError
@@ -44,6 +44,10 @@ class FromHazard(Distribution):
     def _quantile(self, log_p: Array, log_q: Array) -> Array:
         closed = self._time_at(log_hazard_from_tails(log_p, log_q))
         return super()._quantile(log_p, log_q) if closed is None else closed
+
+    def _sample(self, key: Array, shape: tuple[int, ...]) -> Array:
+        closed = self._time_at(jnp.log(-jnp.log1p(-open_uniform(key, shape))))
+        return super()._sample(key, shape) if closed is None else closed
 
 
 class Restated(Distribution):

@@ -30,7 +30,7 @@ class Core:
     name: ClassVar[str]
     parameters: ClassVar[tuple[Parameter, ...]]
     _closed: ClassVar[tuple[bool, bool]] = (False, False)
-    """Whether each end belongs to the support: ``_logpdf`` is valid there and an observation may lie on it."""
+    """Whether each end is in the support: ``_logpdf`` is valid there and an observation may lie on it."""
     _scalable: ClassVar[bool | None] = None
     """Whether the family is closed under a change of units. By default, whether a parameter has units."""
     _searches: ClassVar[int] = 8

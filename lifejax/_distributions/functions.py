@@ -122,7 +122,7 @@ class Functions(Core):
     def _with_limits(
         self, log_formula: Callable[[Array], Array], x: Array, value: Array, skip: tuple[bool, bool]
     ) -> Array:
-        """Put in the limit at each finite end, found from the power of the distance that the formula follows."""
+        """Put in the limit at each finite end, found from the formula's trend toward it."""
         for end, inward, skipped in zip(self._support(), (1.0, -1.0), skip, strict=True):
             if skipped or (isinstance(end, float) and math.isinf(end)):
                 continue

@@ -9,6 +9,7 @@ from .._distributions.summary import Starts, Summary
 from ..special._gamma import log_gammainc_pair
 from ..special._gamma_inverse import log_gamma_quantile
 from ..special._log_gamma import log_gamma, log_gamma_kernel
+from ._elementary import far_gamma_hazard
 
 
 class Gamma(Distribution):
@@ -35,6 +36,10 @@ class Gamma(Distribution):
     def _logsf(self, x: Array) -> Array:
         return log_gammainc_pair(self.shape, *self._standard(x))[1]
 
+    def _log_hazard(self, x: Array) -> Array:
+        far, log_h = far_gamma_hazard(self.shape, self._standard(x)[1])
+        return jnp.where(far, log_h - jnp.log(x), super()._log_hazard(jnp.where(far, self.scale, x)))
+
     def _quantile(self, log_p: Array, log_q: Array) -> Array:
         return self.scale * jnp.exp(log_gamma_quantile(self.shape, log_p, log_q))
 
@@ -51,7 +56,9 @@ class Gamma(Distribution):
 
     def _closed_mgf(self, t: Array) -> Array:
         exists = t * self.scale < 1
-        return jnp.where(exists, jnp.exp(-self.shape * jnp.log1p(-jnp.where(exists, t * self.scale, 0.0))), jnp.inf)
+        return jnp.where(
+            exists, jnp.exp(-self.shape * jnp.log1p(-jnp.where(exists, t * self.scale, 0.0))), jnp.inf
+        )
 
     def _closed_mode(self) -> Array:
         return jnp.maximum(self.shape - 1, 0.0) * self.scale

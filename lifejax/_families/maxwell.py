@@ -12,6 +12,7 @@ from .._distributions.parameter import REAL, Parameter
 from .._distributions.summary import Starts, Summary
 from ..special._gamma import gammainc_three_halves, log_gammainc_pair
 from ..special._gamma_inverse import log_gamma_quantile
+from ._elementary import far_gamma_hazard
 
 _MEAN, _VARIANCE = 2 / math.sqrt(math.pi), 1.5 - 4 / math.pi
 
@@ -44,6 +45,11 @@ class Maxwell(Distribution):
 
     def _cdf(self, x: Array) -> Array:
         return gammainc_three_halves((x - self.mu) * (1 / self.sigma))
+
+    def _log_hazard(self, x: Array) -> Array:
+        far, log_h = far_gamma_hazard(1.5, self._standard(x)[1])
+        near = super()._log_hazard(jnp.where(far, self.mu + self.sigma, x))
+        return jnp.where(far, log_h + math.log(2) - jnp.log(x - self.mu), near)
 
     def _quantile(self, log_p: Array, log_q: Array) -> Array:
         return self.mu + self.sigma * jnp.exp(0.5 * log_gamma_quantile(1.5, log_p, log_q))

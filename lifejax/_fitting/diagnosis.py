@@ -23,19 +23,21 @@ def explain(fit: FitResult) -> str:
             if len(suspects) > 1
             else f"{next(iter(suspects), 'a parameter')} has no effect"
         )
-        return f"{name} is not identified by these data: {what}. Hold one parameter with fixed=, or fit a simpler family"
+        advice = "Hold one parameter with fixed=, or fit a simpler family"
+        return f"{name} is not identified by these data: {what}. {advice}"
     if status == Status.NOT_CONVERGED:
         if not np.isfinite(fit.objective):
             return f"the objective of {name} is not finite at the starting values. Give others with start="
         return f"the search for {name} gave up after {fit.iterations} steps. Try another start= or solver="
     if fit._plan.estimator.attained is not None or fit.iterations == 0:
-        return f"the equations of method {fit.method!r} have no solution for {name} on these data. Try method='mle'"
+        return f"method {fit.method!r} found no solution of its equations for {name}. Try method='mle'"
     motions = " and ".join(
         f"{p} {'grows' if move > 0 else 'falls'} (now {fit.params[p]:.6g})" for p, move in suspects.items()
     )
     cause = _cause_in_data(fit)
     advice = "Hold a parameter with fixed=" + ("" if cause else ", or fit the simpler law that it tends to")
-    return f"{name} has no optimum on these data: {cause}the fit keeps improving as {motions or 'a parameter runs away'}. {advice}"
+    trend = f"the fit keeps improving as {motions or 'a parameter runs away'}"
+    return f"{name} has no optimum on these data: {cause}{trend}. {advice}"
 
 
 def _on_bound(fit: FitResult) -> list[str]:

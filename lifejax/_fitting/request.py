@@ -22,7 +22,7 @@ from .result import FitResult
 
 
 def require_float64() -> None:
-    if not jax.config.jax_enable_x64:
+    if jax.dtypes.canonicalize_dtype(float) != np.float64:
         raise RuntimeError(
             "lifejax fits in double precision, which is turned off: unset JAX_ENABLE_X64, or call "
             "jax.config.update('jax_enable_x64', True) before anything else"

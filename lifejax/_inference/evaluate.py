@@ -8,7 +8,7 @@ import jax.numpy as jnp
 import numpy as np
 
 from .._batch.kernel import Kernel
-from .._distributions.base import Distribution, Family
+from .._distributions.base import Distribution
 from .._distributions.logspace import log1mexp
 from .._families import is_catalogued
 from .._fitting.result import FitResult
@@ -43,7 +43,7 @@ def _time_at(d: Distribution, log_q: Any) -> Any:
 
 
 @functools.lru_cache(maxsize=512)
-def _kernel(function: Any, family: Family) -> Kernel:
+def _kernel(function: Any, family: Any) -> Kernel:
     name = f"{function.__name__} {family.name}" if is_catalogued(family) else None
     return Kernel(lambda params, x: function(family._of(**params), x), name)
 

@@ -12,7 +12,7 @@ from .terms import Estimator, Objective, Term
 
 
 def log_probability(d: Distribution, lower: Array, upper: Array) -> Array:
-    """``log P(lower < X <= upper)``. ``log S`` keeps its relative accuracy in both tails, so it serves alone."""
+    """``log P(lower < X <= upper)``. ``log S`` is accurate in both tails, so it serves alone."""
     return log_difference(d._logsf_anywhere(lower), d._logsf_anywhere(upper))
 
 

@@ -146,7 +146,7 @@ class Coordinates:
         """Standardised values of all the parameters, from those of the free ones."""
         return {**free, **rescale(parameters or self.parameters, self.fixed, 1 / self.unit, free)}
 
-    def decode(self, u: Sequence[Array]) -> Params:
+    def decode(self, u: Sequence[Array] | Array) -> Params:
         """The family's standardised parameters."""
         values = self.with_fixed({axis.name: axis.decode(u[i]) for i, axis in enumerate(self.axes)})
         return self.chart.to_params(values, self.data) if self.chart else values

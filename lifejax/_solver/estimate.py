@@ -71,7 +71,7 @@ def estimate(plan: Plan, sample: Sample, given: Array) -> Estimate:
         family, fixed, data, unit, reach(scaled) if method.spans_data else None, method.touches_data
     )
     objective = method.objective(family, scaled, plan.fixed) if method.objective else None
-    direct = space.with_fixed({}) if not space.axes else None
+    direct: Params | None = space.with_fixed({}) if not space.axes else None
     if space.axes and method.name != "mle":
         unknown = dict.fromkeys(names, jnp.nan)
         direct = method.closed_form(family, scaled, rescale(family.parameters, fixed, 1 / unit, unknown))
@@ -91,7 +91,7 @@ def estimate(plan: Plan, sample: Sample, given: Array) -> Estimate:
     else:
         exact = likelihood(scaled)
         loglik = -exact.report(exact.total(family._of(**found.params)), log_unit)
-    params = _in_data_units(family, found.params, unit) | fixed
+    params = rescale(family.parameters, found.params, unit) | fixed
     vector = jnp.stack([params[name] for name in names])
     se, correlation = _errors(plan, found, objective, vector, status)
     suspects = jnp.zeros(len(names)) if found.suspects is None else found.suspects
@@ -99,10 +99,6 @@ def estimate(plan: Plan, sample: Sample, given: Array) -> Estimate:
     return Estimate(
         vector, se, correlation, suspects, loglik, reported, status, jnp.asarray(found.iterations)
     )
-
-
-def _in_data_units(family: Family, params: Params, unit: Any) -> dict[str, Any]:
-    return rescale(family.parameters, params, unit)
 
 
 def _is_valid(sample: Sample, family: Family, fixed: Params) -> Array:
@@ -142,7 +138,7 @@ def _searched(plan: Plan, space: Coordinates, objective: Objective, starts: Para
         params = space.decode(u)
         if not plan.fixed and not plan.started:
             params = family._canonical(params)
-        restored = _in_data_units(family, params, space.unit) | dict(space.fixed)
+        restored = rescale(family.parameters, params, space.unit) | dict(space.fixed)
         return jnp.stack([restored[name] for name in names]), params
 
     jacobian, params = jax.jacfwd(restate, has_aux=True)(verdict.u)

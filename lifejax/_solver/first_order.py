@@ -25,7 +25,7 @@ def descend_with(optimiser: Any, problem: Problem, box: Box, start: Array, exact
     two_sided = closed & (box.high <= 1)
     width = jnp.where(two_sided, box.high - box.low, 1.0)
 
-    # Optax knows no bounds. Folding a coordinate at its closed bounds makes each an ordinary stationary point.
+    # Optax knows no bounds. Folding a coordinate at a closed bound makes that an ordinary stationary point.
     def unfold(v: Array) -> Array:
         return jnp.where(closed, box.low + jnp.where(two_sided, width * jnp.sin(v) ** 2, v**2), v)
 

@@ -50,7 +50,7 @@ class Problem:
         self.k = k
         self._weights = [term.weights for term in terms]
         self._program = trace(values, *[np.zeros(())] * k).lifted()
-        self.size = sum(jnp.sum(weights > 0) for weights in self._weights) * 1.0
+        self.size: Any = sum(jnp.sum(weights > 0) for weights in self._weights) * 1.0
         """The number of values summed, which sets the level of rounding error."""
 
     def value(self, u: Array) -> Array:
@@ -69,7 +69,7 @@ class Problem:
             raise NoSecondDerivative(str(error)) from error
         totals: dict[Any, Any] = {}
         for jet, weights in zip(jets, self._weights, strict=True):
-            columns = {None: jet.value, **jet.first, **jet.second}
+            columns: dict[Any, Any] = dict([(None, jet.value), *jet.first.items(), *jet.second.items()])
             for key, total in zip(columns, weighted_sums(list(columns.values()), weights), strict=True):
                 totals[key] = totals[key] + total if key in totals else total
         indices = range(self.k)

@@ -36,7 +36,7 @@ class Operation:
 
 
 def _alone(equation: core.JaxprEqn) -> core.Jaxpr:
-    inputs = [core.Var(atom.aval) for atom in equation.invars]
+    inputs: list[Any] = [core.Var(atom.aval) for atom in equation.invars]
     outputs = [core.Var(variable.aval) for variable in equation.outvars]
     template = jax.make_jaxpr(lambda *_: [0] * len(outputs))(*[0] * len(inputs)).jaxpr
     return template.replace(

@@ -23,7 +23,7 @@ def summarise(sample: Sample) -> Summary:
 
 
 def standardise(family: Family, sample: Sample) -> tuple[Sample, Summary, Any]:
-    """The sample divided by a unit, its summary, and that unit: a power of two, so that nothing is rounded."""
+    """The sample divided by a unit, its summary, and that unit: a power of two, which rounds nothing."""
     data = summarise(sample)
     if not family._is_scalable():
         return sample, data, 1.0

@@ -1,4 +1,4 @@
-"""The second-order forward pass against JAX's own derivatives, and the kernels' arithmetic against NumPy's."""
+"""The second-order forward pass against JAX's derivatives, and the kernels' arithmetic against NumPy's."""
 
 import jax
 import jax.numpy as jnp
