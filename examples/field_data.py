@@ -3,6 +3,8 @@
 import argparse
 from pathlib import Path
 
+from matplotlib.figure import Figure
+
 import lifejax as lj
 
 parser = argparse.ArgumentParser(description=__doc__)
@@ -13,7 +15,10 @@ parser.add_argument("--quick", action="store_true", help="fit the Weibull alone"
 parser.add_argument("--output", type=Path, default=Path("results"), metavar="DIR", help="for the plot")
 options = parser.parse_args()
 
-data = lj.read(options.file)
+try:
+    data = lj.read(options.file)
+except (OSError, ValueError) as error:
+    parser.error(str(error))
 print(data, end="\n\n")
 
 ranking = lj.compare(data, ["weibull"] if options.quick else ["weibull", "lognormal", "log_logistic"])
@@ -25,5 +30,7 @@ b10 = fit.estimate(lambda d: d.ppf(0.1), level=0.95, transform="log")
 print(f"\nB10 life: {b10.value:.4g}, with 95% interval {b10.low:.4g} to {b10.high:.4g}")
 
 options.output.mkdir(parents=True, exist_ok=True)
-lj.plot.weibull(fit).figure.savefig(path := options.output / "field_data.png")
+figure = Figure(layout="constrained")
+lj.plot.weibull(fit, ax=figure.subplots())
+figure.savefig(path := options.output / "field_data.png")
 print(f"Wrote {path}")

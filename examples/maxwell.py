@@ -50,7 +50,7 @@ def study(run: Run) -> None:
         "methods": {"mle": "mle"} | {method: kept_below_the_data(method) for method in others},
         "replications": run.count(lambda n: 100_000 // n),
     }
-    found = lj.simulate({"standard": STANDARD}, n=run.pick([10, 20, 50, 120], 20), **design)
+    found = lj.simulate({"standard": STANDARD}, n=run.pick([10, 20, 50, 120], 10), **design)
     table = found.summary().set_index(CELL)
     table["neg_bias"] = -table["bias"]
     title = "Table 1. The paper's bias is the truth minus the mean estimate, here neg_bias"
@@ -63,7 +63,7 @@ def study(run: Run) -> None:
         "contamination": lj.Mixture([STANDARD, lj.Weibull(shape=0.8046, scale=1.0)], [0.9, 0.1]),
     }
     found = lj.simulate(
-        departures, n=run.pick([10, 20, 50], 20), truth=STANDARD, outliers=[(WIDE, 0.1), None, None], **design
+        departures, n=run.pick([10, 20, 50], 10), truth=STANDARD, outliers=[(WIDE, 0.1), None, None], **design
     )
     table, title = found.summary().set_index(CELL), "Table 2: departures from the model"
     run.table("robustness", title, table, ["mean", "variance", "mse", "deficiency"], "parameter")

@@ -29,7 +29,7 @@ def entropies() -> pd.DataFrame:
 
 def properties(run: Run) -> None:
     d = STANDARD
-    values = {f"moment_{r}": d.moment(r) for r in (1, 2, 3, 4)}
+    values: dict[str, Any] = {f"moment_{r}": d.moment(r) for r in (1, 2, 3, 4)}
     values |= {
         "variance": d.var(),
         "skewness": d.skewness(),
@@ -84,7 +84,7 @@ def application(run: Run) -> None:
 
 
 def figures(run: Run) -> None:
-    laws = {"modified Muth, theta = 1": STANDARD}
+    laws: dict[str, lj.Distribution] = {"modified Muth, theta = 1": STANDARD}
     if not run.quick:
         laws["Muth, alpha = 1"] = lj.families["muth"](alpha=1.0)
     with run.figure("shapes", 2, 2) as axes:

@@ -61,7 +61,7 @@ def figures(run: Run) -> None:
     found = comparisons(run)
     with run.figure("application", 1, len(found)) as axes:
         for ax, ((name, _), comparison) in zip(axes, found.items(), strict=True):
-            fits = {family: fit for family, fit in comparison.fits.items() if fit.ok}
+            fits = {family: fit for family, fit in sorted(comparison.fits.items()) if fit.ok}
             lj.plot.pdf(fits, band=False, ax=ax).set_title(name)
 
 

@@ -104,6 +104,14 @@ def application(run: Run) -> None:
     run.comparisons(found, ["loglik", "aic", "ks", "ks_p", "cvm", "cvm_p", "ad", "ad_p"])
 
 
+def tukey_box(x: np.ndarray) -> dict[str, Any]:
+    """Tukey's hinges mark the paper's three outliers. Matplotlib's own quartiles would mark four."""
+    low, high = (np.median(half) for half in np.split(x, 2))
+    inside = x <= high + 1.5 * (high - low)
+    box = {"whislo": x[0], "q1": low, "med": np.median(x), "q3": high, "whishi": x[inside][-1]}
+    return box | {"fliers": x[~inside], "label": f"all {len(x)} times"}
+
+
 def figures(run: Run) -> None:
     laws = [lj.RTGLE(*values) for values in SHAPES]
     with run.figure("shapes", 1, 2) as (left, right):
@@ -122,7 +130,7 @@ def figures(run: Run) -> None:
 
     fits = {name: fit for name, fit in comparison(run).fits.items() if name in IN_THE_PAPER}
     with run.figure("application", 1, 3) as (box, density, cdf):
-        box.boxplot(failures(), tick_labels=["all 50 times"])
+        box.bxp([tukey_box(failures())])
         box.set_ylabel("Weeks to failure")
         lj.plot.pdf(fits, ax=density)
         lj.plot.cdf(fits, ax=cdf)

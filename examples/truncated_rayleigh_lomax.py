@@ -71,6 +71,7 @@ def figures(run: Run) -> None:
     with run.figure("shapes", 2, 2) as axes:
         for ax, plot in zip(axes, [lj.plot.pdf, lj.plot.cdf, lj.plot.sf, lj.plot.hazard], strict=True):
             plot(LAWS, (-2, 4), ax=ax)
+            ax.get_legend().set_visible(plot is lj.plot.cdf)
     with run.figure("application") as (ax,):
         limits = {name: fit for name, fit in comparison(run).fits.items() if name not in FIXED}
         lj.plot.cdf(limits, band=False, ax=ax).set_title("The limiting laws on Aarset's data")
