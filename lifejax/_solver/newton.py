@@ -14,6 +14,7 @@ from .verdict import FLAT, Path
 MAX_ITERATIONS = 300
 _TOLERANCE = 1e-8
 _FIRST_RADIUS, _LONGEST_MOVE = 1.0, 8.0
+_SADDLE_SHARE = 0.3
 
 
 class _Step(NamedTuple):
@@ -102,7 +103,7 @@ def _propose(point: Point, box: Box, radius: Array, quiet: Array, size: Array) -
         1.0,
         jnp.where(point.u >= box.high - 1e-3, -1.0, jnp.where(slopes > 0, -1.0, 1.0)),
     )
-    along = jnp.where(saddle, 0.3 * jnp.minimum(radii, 1.0) * downhill, -slopes / factors.pivots)
+    along = jnp.where(saddle, _SADDLE_SHARE * jnp.minimum(radii, 1.0) * downhill, -slopes / factors.pivots)
     low, high = box.low - point.u, box.high - point.u
     step = substitute(factors, along, low, high)
     to = jnp.where(step <= low, box.low, jnp.where(step >= high, box.high, point.u + step))
@@ -110,4 +111,5 @@ def _propose(point: Point, box: Box, radius: Array, quiet: Array, size: Array) -
     decrement = jnp.sum(jnp.abs(along * jnp.where(saddle, curvatures * along, slopes)))
     weakest = jnp.min(curvatures)
     sharp = (weakest > FLAT) & (residual < 1e-6 * weakest) & jnp.all(factors.pivots <= curvatures)
-    return _Step(to, jnp.max(jnp.abs(along) / units), predicted, decrement, sharp)
+    length = jnp.max(jnp.abs(along) / (units * jnp.where(saddle, _SADDLE_SHARE, 1.0)))
+    return _Step(to, length, predicted, decrement, sharp)

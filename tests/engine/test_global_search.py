@@ -36,3 +36,9 @@ def test_default_fit_matches_the_best_of_200_random_starts():
     on_bound = (fit.params["beta"] == 0) | np.isin(fit.params["p"], (0, 1))
     np.testing.assert_array_equal(fit.status == lj.Status.BOUNDARY, on_bound)
     assert on_bound.any() and (fit.params["alpha"] > 0).all()
+
+
+def test_a_local_search_gets_past_saddles():
+    law = lj.RTGLE(*SETTINGS[1])
+    study = lj.simulate(law, n=200, methods="cvm", replications=3000, start="truth")
+    assert study.summary()["used"].tolist() == [3000] * 4
