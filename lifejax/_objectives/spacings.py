@@ -4,7 +4,9 @@ import jax.numpy as jnp
 from jax import Array, lax
 
 from .._data.sample import Sample
-from .likelihood import censored_terms, log_probability
+from .._distributions.base import Distribution
+from .._distributions.logspace import log_difference
+from .likelihood import censored_terms
 from .ranks import needs_ranks
 from .terms import Estimator, Objective, Term
 
@@ -17,31 +19,34 @@ def spacings(sample: Sample) -> Objective:
     """
     counts = sample._weights_of("exact")
     used = counts > 0
-    x = jnp.where(used, sample.lower, -jnp.inf)
-    previous, last = _previous(x, plain=sample.upper is None and sample.weights is None)
-    gap = x - previous
+    x = _latest_failure(sample, used)
+    ends = jnp.concatenate([jnp.full(1, -jnp.inf), x, jnp.full(1, jnp.inf)])
+    gap = x - ends[:-2]
     tied = used & (gap == 0)
     # Values that differ only by rounding have a spacing, but not one that a difference of tails can find.
     sliver = used & ~tied & (gap < 1e-10 * jnp.abs(x))
-    spaced = used & ~tied & ~sliver
+    spaced = jnp.append(used & ~tied & ~sliver, True)
     repeats = jnp.where(used, counts - 1 + tied, 0.0)
-    time, before = jnp.where(used, x, last), jnp.where(spaced, previous, -jnp.inf)
+
+    def minus_log_spacings(d: Distribution) -> Array:
+        logsf = d._logsf_anywhere(ends)
+        return -log_difference(logsf[:-1], jnp.where(spaced, logsf[1:], -jnp.inf))
+
     terms = [
-        Term(lambda d: -log_probability(d, before, time), jnp.where(spaced, 1.0, 0.0)),
-        Term(lambda d: -d._logpdf_anywhere(time), repeats + sliver),
-        Term(lambda d: -d._logsf_anywhere(last[None]), jnp.ones(1)),
+        Term(minus_log_spacings, jnp.where(spaced, 1.0, 0.0)),
+        Term(lambda d: -d._logpdf_anywhere(x), repeats + sliver),
         *censored_terms(sample),
     ]
     widths = jnp.sum(jnp.log(jnp.where(sliver, gap, 1.0)))
     return Objective(terms, 1 / (sample.n + 1), -widths / (sample.n + 1), jnp.sum(repeats))
 
 
-def _previous(x: Array, plain: bool) -> tuple[Array, Array]:
-    """The failure before each row, and the last failure. Other rows hold -inf."""
-    if plain:
-        return jnp.concatenate([jnp.full(1, -jnp.inf), x[:-1]]), jnp.max(x)
-    last, previous = lax.scan(lambda seen, value: (jnp.maximum(seen, value), seen), jnp.full((), -jnp.inf), x)
-    return previous, last
+def _latest_failure(sample: Sample, failed: Array) -> Array:
+    """The last failure time up to each row, or -inf before the first."""
+    x = jnp.where(failed, sample.lower, -jnp.inf)
+    if sample.upper is None and sample.weights is None:
+        return jnp.where(failed, x, jnp.max(x))
+    return lax.scan(lambda seen, value: (jnp.maximum(seen, value),) * 2, jnp.full((), -jnp.inf), x)[1]
 
 
 MPS = Estimator(
