@@ -21,7 +21,7 @@ def main() -> int:
         "scale": lambda: subprocess.run([sys.executable, scale.__file__], check=False).returncode == 0,
         "papers": papers.run,
     }
-    parser.add_argument("parts", nargs="*", default=["fits"], help=f"any of {', '.join(parts)}, or all")
+    parser.add_argument("parts", nargs="*", default=["fits"], help=f"{', '.join(parts)} or all")
     parser.add_argument("--samples", type=int, default=10_000, help="for fits (default: %(default)s)")
     options = parser.parse_args()
     chosen = list(parts) if options.parts == ["all"] else options.parts

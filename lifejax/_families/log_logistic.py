@@ -3,13 +3,13 @@
 import jax.numpy as jnp
 from jax import Array
 
-from .._distributions.base import Distribution
 from .._distributions.parameter import Parameter
 from .._distributions.summary import Starts, Summary
+from ._of_log import OfLog
 from .logistic import Logistic
 
 
-class LogLogistic(Distribution):
+class LogLogistic(OfLog):
     """``F = 1 / (1 + (x / scale)^-shape)`` (Fisk 1961)."""
 
     name = "log_logistic"
@@ -17,27 +17,6 @@ class LogLogistic(Distribution):
 
     def _of_log(self) -> Logistic:
         return Logistic._of(mu=jnp.log(self.scale), sigma=1 / self.shape)
-
-    def _logpdf(self, x: Array) -> Array:
-        return self._of_log()._logpdf(jnp.log(x)) - jnp.log(x)
-
-    def _logsf(self, x: Array) -> Array:
-        return self._of_log()._logsf(jnp.log(x))
-
-    def _logcdf(self, x: Array) -> Array:
-        return self._of_log()._logcdf(jnp.log(x))
-
-    def _cdf(self, x: Array) -> Array:
-        return self._of_log()._cdf(jnp.log(x))
-
-    def _log_hazard(self, x: Array) -> Array:
-        return self._of_log()._log_hazard(jnp.log(x)) - jnp.log(x)
-
-    def _quantile(self, log_p: Array, log_q: Array) -> Array:
-        return jnp.exp(self._of_log()._quantile(log_p, log_q))
-
-    def _closed_moment(self, r: Array) -> Array:
-        return self._of_log()._closed_mgf(r)
 
     def _closed_mode(self) -> Array:
         rises = self.shape > 1

@@ -55,11 +55,12 @@ def _in_blocks(function: Any, fit: FitResult, x: Any) -> np.ndarray:
     flat = x.reshape(math.prod(fit.sample.batch_shape), -1)
     rows = np.pad(flat, [(0, 0), (0, -flat.shape[1] % _WIDTH)], mode="edge").reshape(-1, _WIDTH)
     params = {name: np.ravel(np.asarray(value)) for name, value in fit.params.items()}
-    parts = []
+    family: Any = fit.family
+    kernel, parts = _kernel(function, family), []
     for first in range(0, len(rows), _ROWS):
         chosen = np.minimum(np.arange(first, first + _ROWS), len(rows) - 1)
         owners = chosen // (len(rows) // len(flat))
         block = {name: values[owners] for name, values in params.items()}
-        parts.append(_kernel(function, fit.family)(min(_ROWS, len(rows) - first), block, rows[chosen]))
+        parts.append(kernel(min(_ROWS, len(rows) - first), block, rows[chosen]))
     values = np.concatenate(parts)[: len(rows)]
     return values.reshape(len(flat), -1)[:, : flat.shape[1]].reshape(x.shape)
