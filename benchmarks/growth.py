@@ -23,7 +23,9 @@ for _ in range(2):
     began = time.perf_counter()
     fit = lj.fit("weibull", lj.Sample.right_censored(np.minimum(life, limit), life <= limit))
     print(time.perf_counter() - began)
-peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * (1 if sys.platform == "darwin" else 1024)
+peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
+if sys.platform == "linux":  # where that figure includes the parent process
+    peak = 1024 * int(open("/proc/self/status").read().split("VmHWM:")[1].split()[0])
 print(fit.params["shape"], peak / 1e9)
 """
 

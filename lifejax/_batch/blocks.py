@@ -11,7 +11,7 @@ import numpy as np
 T = TypeVar("T")
 
 _LENGTHS = (32, 56, 112, 224, 512, 1024)
-_CPU_VALUES, _ACCELERATOR_VALUES = 2**16, 2**22
+_CPU_VALUES, _ACCELERATOR_VALUES = 2**17, 2**22
 
 
 def padded_length(n: int) -> int:

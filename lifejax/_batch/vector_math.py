@@ -9,7 +9,9 @@ from collections.abc import Callable
 from typing import Any
 
 import jax.numpy as jnp
+import numpy as np
 from jax import Array, lax
+from numpy.polynomial import chebyshev
 
 _LOG2_HIGH, _LOG2_LOW = 0.693147180369123816490, 1.90821492927058770002e-10
 _ONE_BITS, _ROOT_HALF_BITS, _FRACTION = 0x3FF0000000000000, 0x3FE6A09E667F3BCD, 0x000FFFFFFFFFFFFF
@@ -37,25 +39,35 @@ def _polynomial(x: Array, coefficients: list[float]) -> Any:
     return halves[0] + x * halves[1]
 
 
+def _economised(coefficients: list[float], reach: float, count: int) -> list[float]:
+    """The ``count`` coefficients that best stand for a longer series on (-reach, reach)."""
+    powers = reach ** np.arange(len(coefficients))
+    shortened = chebyshev.cheb2poly(chebyshev.poly2cheb(coefficients * powers)[:count])
+    return [float(c) for c in shortened / powers[:count]]
+
+
+# 2 (exp(r) - 1 - r) / r^2.
+_EXP_TAIL = _economised([2 / math.factorial(i) for i in range(2, 18)], 0.347, 10)
+
+
 def _reduced_exp(x: Array) -> tuple[Array, Array, Array]:
-    """``exp(r) - 1`` and two factors of ``2^k``, where ``x = k log 2 + r``."""
-    x = lax.select(x < -709.0, lax.full_like(x, -709.0), lax.select(x > 710.0, lax.full_like(x, 710.0), x))
+    """r, ``2 (exp(r) - 1) / r`` and ``2^k / 2``, where ``x = k log 2 + r``. Halving keeps the last finite."""
+    x = lax.select(x < -708.5, lax.full_like(x, -708.5), x)
+    x = lax.select(x > 710.0, lax.full_like(x, 710.0), x)
     k = lax.floor(x * (1 / math.log(2)) + 0.5)
     r = (x - k * _LOG2_HIGH) - k * _LOG2_LOW
-    excess = r + r * r * _polynomial(r, [1 / math.factorial(i) for i in range(2, 14)])
-    top = k > 1023
-    power = _float(lax.shift_left(_bits(lax.select(top, k - 1, k) + _BIAS), lax.full(x.shape, 52, jnp.int64)))
-    return excess, power, lax.select(top, lax.full_like(x, 2.0), lax.full_like(x, 1.0))
+    half = _float(lax.shift_left(_bits(k + (_BIAS - 1)), lax.full(x.shape, 52, jnp.int64)))
+    return r, 2 + r * _polynomial(r, _EXP_TAIL), half
 
 
 def exp(x: Array) -> Array:
-    excess, power, rest = _reduced_exp(x)
-    return (1 + excess) * rest * power
+    r, ratio, half = _reduced_exp(x)
+    return (2 + r * ratio) * half
 
 
 def expm1(x: Array) -> Array:
-    excess, power, rest = _reduced_exp(x)
-    return (excess * power + (power - 1)) * rest
+    r, ratio, half = _reduced_exp(x)
+    return lax.select(half > 1e300, (2 + r * ratio) * half, r * ratio * half + (2 * half - 1))
 
 
 def _log_of_sum(x: Array, lost: Any) -> Array:

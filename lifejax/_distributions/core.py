@@ -190,19 +190,28 @@ class Core:
         one_sided = jnp.where(low > -math.inf, low + step, jnp.where(high < math.inf, high - step, 0.0))
         return lax.stop_gradient(jnp.where(jnp.isfinite(high - low), 0.5 * (low + high), one_sided))
 
+    def _outside(self, x: Any, ends: bool) -> tuple[Array, Array]:
+        """Where x is below the support, and where it is anywhere outside."""
+        low, high = self._support()
+        under = x < low if ends and self._closed[0] else x <= low
+        over = (x > high) | (x == math.inf) if ends and self._closed[1] else x >= high
+        return under, under | over | jnp.isnan(x)
+
     def _on_support(
         self, formula: Callable[[Array], Array], x: Any, below: float, above: float, ends: bool = False
     ) -> Array:
         """``formula(x)`` inside the support, with its closed ``ends`` if asked, and the limits outside."""
-        low, high = self._support()
-        under = x < low if ends and self._closed[0] else x <= low
-        over = (x > high) | (x == math.inf) if ends and self._closed[1] else x >= high
-        outside = under | over | jnp.isnan(x)
+        under, outside = self._outside(x, ends)
         value = formula(jnp.where(outside, self._interior(), x))
         return jnp.where(outside, jnp.where(under, below, above), value)
 
     def _logpdf_anywhere(self, x: Any) -> Array:
         return self._on_support(self._logpdf, x, -math.inf, -math.inf, ends=True)
+
+    def _logpdf_for_search(self, x: Any) -> Array:
+        """The same values with cheaper derivatives, which mean nothing where the value is -inf."""
+        _, outside = self._outside(x, ends=True)
+        return self._logpdf(jnp.where(outside, self._interior(), x)) + jnp.where(outside, -math.inf, 0.0)
 
     def _logcdf_anywhere(self, x: Any) -> Array:
         return self._on_support(self._logcdf, x, -math.inf, 0.0)

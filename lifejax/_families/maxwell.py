@@ -12,9 +12,11 @@ from .._distributions.parameter import REAL, Parameter
 from .._distributions.summary import Starts, Summary
 from ..special._gamma import gammainc_three_halves, log_gammainc_pair
 from ..special._gamma_inverse import log_gamma_quantile
-from ._elementary import far_gamma_hazard
+from ._elementary import far_gamma_hazard, horner
 
 _MEAN, _VARIANCE = 2 / math.sqrt(math.pi), 1.5 - 4 / math.pi
+# Exact to rounding on a quarter turn, and unlike XLA's sine it vectorises.
+_SINE = [(-1) ** i / math.factorial(2 * i + 1) for i in range(11)]
 
 
 class Maxwell(Distribution):
@@ -57,7 +59,9 @@ class Maxwell(Distribution):
     def _sample(self, key: Array, shape: tuple[int, ...]) -> Array:
         # z^2 is an exponential plus half the square of a normal, the latter by the Box-Muller method.
         u = open_uniform(key, (*shape, 3))
-        square = -jnp.log(u[..., 0]) - jnp.log(u[..., 1]) * jnp.cos(np.pi * u[..., 2]) ** 2
+        angle = (0.5 * np.pi) * u[..., 2]
+        sine = angle * horner(_SINE, angle * angle)
+        square = -jnp.log(u[..., 0]) - jnp.log(u[..., 1]) * sine**2
         return self.mu + self.sigma * jnp.sqrt(square)
 
     def _closed_mean(self) -> Array:

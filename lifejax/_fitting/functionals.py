@@ -13,6 +13,7 @@ from .._data import arrange
 from .._data.faults import value_faults
 from .._data.sample import Sample
 from .._distributions.base import Distribution, Family
+from .._families import as_family
 from .._objectives import as_estimator
 from .._objectives.terms import Estimator
 
@@ -42,6 +43,7 @@ def _hessian(function: Callable[..., Array]) -> Callable[..., Array]:
 def _evaluate(derivative: Any, d: Distribution, data: Any, method: str) -> Array:
     if not isinstance(d, Distribution):
         raise TypeError(f"the first argument must be a distribution, such as Weibull(2, 1), not {d!r:.60}")
+    as_family(type(d))
     estimator, sample = as_estimator(method), arrange.as_sample(data)
     if estimator.objective is None:
         raise ValueError(f"method {method!r} has a closed form and minimises no objective")
@@ -64,6 +66,8 @@ def _single(estimator: Estimator, family: Family, vector: Array, sample: Sample)
     assert estimator.objective is not None
     built = estimator.objective(family, sample, ())
     value = built.report(built.total(family._of(**dict(zip(family._names(), vector, strict=True)))))
+    # Where the data are impossible, the derivatives must not look like numbers either.
+    value *= jnp.where(jnp.isinf(value), jnp.inf, 1.0)
     faults = jnp.stack(
         [mask for mask, _ in value_faults(sample.lower, sample.upper, sample.weights, sample.entry)]
     )

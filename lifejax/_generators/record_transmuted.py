@@ -5,7 +5,8 @@ from typing import Any
 import jax.numpy as jnp
 from jax import Array
 
-from .._distributions.base import Family
+from .._distributions.base import Family, FromHazard
+from .._distributions.core import open_uniform
 from .._distributions.logspace import (
     LOG_HALF,
     NEGLIGIBLE,
@@ -68,8 +69,18 @@ class _RecordTransmuted(Generated):
         return self.parent._log_hazard(x) + self._log_weight(z, log_z) - jnp.log1p(p * z)
 
     def _quantile(self, log_p: Array, log_q: Array) -> Array:
-        log_z = _solve(self._own[0], log_hazard_from_tails(log_p, log_q))
-        return self.parent._quantile(logcdf_from_log_hazard(log_z), -jnp.exp(log_z))
+        return self._parent_time(_solve(self._own[0], log_hazard_from_tails(log_p, log_q)))
+
+    def _sample(self, key: Array, shape: tuple[int, ...]) -> Array:
+        # z is one exponential, or with probability p the sum of two: given v < p, v / p is uniform again.
+        (p,), pair = self._own, open_uniform(key, (*shape, 2))
+        u, v = pair[..., 0], pair[..., 1]
+        return self._parent_time(jnp.log(-jnp.log(u * (v / jnp.maximum(v, p)))))
+
+    def _parent_time(self, log_z: Array) -> Array:
+        parent = self.parent
+        closed = parent._time_at(log_z) if isinstance(parent, FromHazard) else None
+        return parent._quantile(logcdf_from_log_hazard(log_z), -jnp.exp(log_z)) if closed is None else closed
 
 
 def _solve(p: Array, log_target: Array) -> Array:

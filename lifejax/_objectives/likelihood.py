@@ -56,7 +56,9 @@ def likelihood(sample: Sample) -> Objective:
         rows = jnp.sum((sample.counts > 0) & ~sample._rows("right"))
         unit = jnp.where(rows > 0, sample.failures / rows, 1.0)
     exact = sample._weights_of("exact") / unit
-    terms = [Term(lambda d: -d._logpdf_anywhere(sample.lower), exact), *censored_terms(sample, unit)]
+    plain = sample.upper is None and sample.weights is None
+    x = jnp.where(exact > 0, sample.lower, sample.lower[0]) if plain else sample.lower
+    terms = [Term(lambda d: -d._logpdf_for_search(x), exact, harmless=plain), *censored_terms(sample, unit)]
     return Objective(terms, factor=unit, densities=jnp.sum(exact))
 
 

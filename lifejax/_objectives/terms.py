@@ -16,10 +16,15 @@ from .._distributions.parameter import Params
 
 @dataclass(frozen=True)
 class Term:
-    """``sum(weights * values(d))``. Entries of weight 0 are ignored, whatever their value."""
+    """``sum(weights * values(d))``. Entries of weight 0 are ignored, whatever their value.
+
+    Attributes:
+        harmless: Whether those entries repeat others, so that a sum need not guard against NaN in them.
+    """
 
     values: Callable[[Distribution], Array]
     weights: Array
+    harmless: bool = False
 
 
 @dataclass(frozen=True)

@@ -27,12 +27,13 @@ class NoSecondDerivative(Exception):
     """JAX cannot differentiate a family's formula twice in forward mode."""
 
 
-def weighted_sums(columns: Sequence[Any], weights: Array) -> list[Array]:
+def weighted_sums(columns: Sequence[Any], term: Term) -> list[Array]:
     """``sum(weights * column)`` of each column, leaving out rows of weight 0 whatever they hold."""
-    used, zero = weights > 0, lax.full_like(weights, 0)
-    parts = [
-        lax.mul(weights, lax.select(used, jnp.broadcast_to(column, zero.shape), zero)) for column in columns
-    ]
+    weights = term.weights
+    if not term.harmless:
+        used, zero = weights > 0, lax.full_like(weights, 0)
+        columns = [lax.select(used, jnp.broadcast_to(column, zero.shape), zero) for column in columns]
+    parts = [lax.mul(weights, column) for column in columns]
     if not FUSES_REDUCTIONS:
         return [lax.reduce_sum(part, (0,)) for part in parts]
     zeros = [np.zeros(())] * len(parts)
@@ -48,7 +49,7 @@ class Problem:
             return [term.values(d) for term in terms]
 
         self.k = k
-        self._weights = [term.weights for term in terms]
+        self._terms, self._weights = terms, [term.weights for term in terms]
         self._program = trace(values, *[np.zeros(())] * k).lifted()
         self.size: Any = sum(jnp.sum(weights > 0) for weights in self._weights) * 1.0
         """The number of values summed, which sets the level of rounding error."""
@@ -68,9 +69,9 @@ class Problem:
         except (NotImplementedError, TypeError) as error:
             raise NoSecondDerivative(str(error)) from error
         totals: dict[Any, Any] = {}
-        for jet, weights in zip(jets, self._weights, strict=True):
+        for jet, term in zip(jets, self._terms, strict=True):
             columns: dict[Any, Any] = dict([(None, jet.value), *jet.first.items(), *jet.second.items()])
-            for key, total in zip(columns, weighted_sums(list(columns.values()), weights), strict=True):
+            for key, total in zip(columns, weighted_sums(list(columns.values()), term), strict=True):
                 totals[key] = totals[key] + total if key in totals else total
         indices = range(self.k)
         gradient = jnp.stack([totals.get(i, 0.0) for i in indices])

@@ -112,3 +112,8 @@ def test_score_and_information_match_the_maxwell_formulas():
 def test_a_meaningless_combination_is_refused_by_name(method, sample, named):
     with pytest.raises(ValueError, match=f"{method}.*{named}"):
         lj.fit("weibull", sample, method)
+
+
+def test_impossible_data_have_no_score():
+    d = lj.Maxwell(np.array([-0.2, 1.0]), 1.5)
+    assert np.isfinite(lj.score(d, X)).tolist() == [[True, True], [False, False]]
