@@ -53,14 +53,14 @@ class Kernel:
     def __call__(self, count: int, *blocks: Any, device: Any = None) -> Any:
         device = device or default_device()
         leaves, structure = jax.tree.flatten(blocks)
-        key = (structure, tuple((leaf.shape, leaf.dtype) for leaf in leaves), device)
+        hasty = count * max(leaf.size // len(leaf) for leaf in leaves) < store.hasty_below
+        key = (structure, tuple((leaf.shape, leaf.dtype) for leaf in leaves), device, hasty)
         if key not in self._compiled:
             with self._lock:
                 if key not in self._compiled:
                     name = self._name and f"{self._name} {key}"
-                    self._compiled[key] = self._stored(blocks, device, name) or self._compile(
-                        blocks, device, name
-                    )
+                    stored = self._stored(blocks, device, name)
+                    self._compiled[key] = stored or self._compile(blocks, device, name, hasty)
         return self._compiled[key](np.int32(count), *blocks)[0]
 
     def _stored(self, blocks: Any, device: Any, name: str | None) -> Any:
@@ -78,7 +78,7 @@ class Kernel:
 
         return jax.vmap(self.function)(*jax.tree.map(filled, blocks))
 
-    def _compile(self, blocks: Any, device: Any, name: str | None) -> Any:
+    def _compile(self, blocks: Any, device: Any, name: str | None, hasty: bool) -> Any:
         place = jax.sharding.make_single_device_sharding(device)
         shapes = jax.tree.map(lambda a: jax.ShapeDtypeStruct(a.shape, a.dtype, sharding=place), blocks)
         count = jax.ShapeDtypeStruct((), jnp.int32, sharding=place)
@@ -115,7 +115,8 @@ class Kernel:
             return jax.tree.unflatten(jax.tree.structure(outputs), results[0]), results[1]
 
         kernel.__name__ = store.label()
-        compiled = _lower(jax.jit(kernel).trace(count, *shapes)).compile(_CPU_OPTIONS)
+        options = _CPU_OPTIONS | ({"xla_backend_optimization_level": 0} if hasty else {})
+        compiled = _lower(jax.jit(kernel).trace(count, *shapes)).compile(options)
         if name and whole:
             store.save(name, device, _no_rows(blocks), compiled)
         return compiled

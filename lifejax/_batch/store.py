@@ -19,6 +19,9 @@ from typing import Any
 VERSION = 1
 folder: Path | None = None
 """Where entries are kept. The command line sets it; with None, nothing is stored."""
+hasty_below = 0
+"""Jobs of fewer values get unoptimised code, which compiles in half the time and runs ten times slower.
+That suits a process that makes one small fit and ends."""
 
 
 def load(name: str, device: Any, trial: list[Any]) -> Callable[..., list[Any]] | None:

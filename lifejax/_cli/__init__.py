@@ -55,7 +55,7 @@ def _dispatch(argv: Sequence[str], own_process: bool) -> int:
     except SystemExit as stop:
         return int(stop.code or 0)
     if own_process and arguments.command in ("fit", "compare", "simulate"):
-        cache.enable()
+        cache.enable(one_off=arguments.command != "simulate")
     return importlib.import_module(f"{__name__}.{arguments.command}").run(arguments)
 
 

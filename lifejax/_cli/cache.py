@@ -17,8 +17,10 @@ def folder() -> Path:
     return platformdirs.user_cache_path("lifejax", appauthor=False) / "compiled"
 
 
-def enable() -> None:
+def enable(one_off: bool = False) -> None:
     """Call before JAX is imported, since it reads these variables then."""
+    if one_off:
+        store.hasty_below = 2048
     os.environ.setdefault("JAX_PERSISTENT_CACHE_MIN_COMPILE_TIME_SECS", "0")
     if "JAX_COMPILATION_CACHE_DIR" not in os.environ:
         _use_default_folder()
