@@ -46,7 +46,7 @@ class FromHazard(Distribution):
         return super()._quantile(log_p, log_q) if closed is None else closed
 
     def _sample(self, key: Array, shape: tuple[int, ...]) -> Array:
-        closed = self._time_at(jnp.log(-jnp.log1p(-open_uniform(key, shape))))
+        closed = self._time_at(jnp.log(-jnp.log(1 - open_uniform(key, shape))))
         return super()._sample(key, shape) if closed is None else closed
 
 

@@ -224,7 +224,7 @@ class Core:
 
 
 def open_uniform(key: Array, shape: tuple[int, ...]) -> Array:
-    """Uniform draws that are never 0 or 1."""
+    """Uniform draws that are never 0 or 1, and whose distance from 1 is exact."""
     u = jax.random.uniform(key, shape)
     return u + 0.5 * jnp.finfo(u.dtype).eps
 

@@ -14,19 +14,21 @@ from scipy import stats
 
 import lifejax as lj
 
-REPLICATIONS = 5000
+REPLICATIONS = 20_000
 
 
 def assert_agreement(cells, measure, published_runs, recomputed_runs, rounding):
     """Each cell against the paper and against the recomputed value, with 1% for any false alarm in each.
 
     The spread is the reference's. A run's own is too small just when it misses the tail of a squared error.
+    A cell was marked as agreeing by its distance from the recomputed value, and some only just do, so the
+    paper is allowed the error of that comparison.
     """
     limit = stats.norm.isf(0.005 / len(cells))
     for cell in cells:
         value, spread = measure(cell), cell["mc_se"] * np.sqrt(recomputed_runs(cell["n"]))
-        for source, runs in (("published", published_runs), ("recomputed", recomputed_runs)):
-            error = spread * np.sqrt(1 / REPLICATIONS + 1 / runs(cell["n"]))
+        for source, runs in (("published", published_runs(cell["n"])), ("recomputed", REPLICATIONS)):
+            error = spread * np.sqrt(1 / runs + 1 / recomputed_runs(cell["n"]))
             assert abs(value - cell[source]) < limit * error + rounding, (value, source, cell)
 
 
