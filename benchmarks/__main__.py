@@ -27,9 +27,8 @@ def main() -> int:
     chosen = list(parts) if options.parts == ["all"] else options.parts
     if unknown := set(chosen) - set(parts):
         parser.error(f"unknown part {unknown.pop()!r}")
-    print(
-        f"Python {platform.python_version()}, JAX {jax.__version__} on {jax.default_backend()}, {CORES} cores\n"
-    )
+    versions = f"Python {platform.python_version()}, JAX {jax.__version__}"
+    print(f"{versions} on {jax.default_backend()}, {CORES} cores\n")
     failed = [name for name in chosen if parts[name]() is False]
     if failed:
         print(f"The check of {' and '.join(failed)} failed: see above.")
