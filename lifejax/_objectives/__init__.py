@@ -1,5 +1,6 @@
 """The estimation methods, by name."""
 
+import copyreg
 import difflib
 
 from .distances import AD, CVM, LS, WLS
@@ -18,3 +19,7 @@ def as_estimator(name: str) -> Estimator:
     close = difflib.get_close_matches(str(name).lower(), METHODS, n=1)
     hint = f"did you mean {close[0]!r}? The" if close else "the"
     raise ValueError(f"unknown method {name!r}; {hint} methods are {', '.join(METHODS)}")
+
+
+# A fit holds its method, and travels between processes with it by name.
+copyreg.pickle(Estimator, lambda estimator: (as_estimator, (estimator.name,)))

@@ -1,4 +1,5 @@
 import os
+import pickle
 import subprocess
 import sys
 
@@ -190,3 +191,9 @@ def test_single_precision_is_respected_and_refused():
     )
     assert done.stdout == "float32\n"
     assert "double precision" in done.stderr
+
+
+def test_a_fit_can_be_sent_to_another_process():
+    fit = pickle.loads(pickle.dumps(lj.fit("weibull", X)))
+    assert (fit.method, fit.status) == ("mle", Status.CONVERGED)
+    np.testing.assert_allclose(vector(fit), weibull_mle(X), rtol=1e-10)
