@@ -55,15 +55,7 @@ def in_parallel(function: Callable[[Any], T], items: Iterable[Any]) -> list[T]:
 
 
 def block_of(array: np.ndarray, shape: tuple[int, ...]) -> np.ndarray:
-    """The array in the corner of a block, aligned so that JAX takes it without another copy.
-
-    The rest of the block means nothing. An array that was cut from such a block gets that block back.
-    """
-    whole = array.base
-    if isinstance(whole, np.ndarray) and whole.flags.c_contiguous and whole.shape == shape:
-        layouts = [(a.ctypes.data, a.strides, a.dtype) for a in (array, whole)]
-        if layouts[0] == layouts[1]:
-            return whole
+    """The array in the corner of a new block of zeros, aligned so that JAX takes it without a copy."""
     size = math.prod(shape) * array.itemsize
     memory = np.empty(size + 64, np.uint8)
     offset = -memory.ctypes.data % 64
@@ -73,3 +65,13 @@ def block_of(array: np.ndarray, shape: tuple[int, ...]) -> np.ndarray:
     if array.ndim == 2:
         block[:, array.shape[1] :] = 0
     return block
+
+
+def block_around(array: np.ndarray, shape: tuple[int, ...]) -> np.ndarray:
+    """A block to read, with anything outside the array: the one that it was cut from, if there is one."""
+    whole = array.base
+    if isinstance(whole, np.ndarray) and whole.flags.c_contiguous and whole.shape == shape:
+        part, full = ((a.ctypes.data, a.strides, a.dtype) for a in (array, whole))
+        if part == full:
+            return whole
+    return block_of(array, shape)

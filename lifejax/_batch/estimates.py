@@ -16,7 +16,7 @@ from .._data import arrange
 from .._data.sample import Sample
 from .._families import is_catalogued
 from .._solver.estimate import Estimate, Plan, estimate
-from .blocks import block_of, capacity, in_parallel, padded_length, threads
+from .blocks import block_around, block_of, capacity, in_parallel, padded_length, threads
 from .kernel import Kernel, default_device
 
 
@@ -55,7 +55,7 @@ def estimate_block(plan: Plan, sample: Sample, given: np.ndarray, device: Any) -
     if plan.estimator.ordered:
         sample = arrange.sort(sample)
     # The scheme makes no difference to a fit, so it must not cause a compilation.
-    block = jax.tree.map(lambda a: block_of(a, (rows, length)[: a.ndim]), replace(sample, scheme=""))
+    block = jax.tree.map(lambda a: block_around(a, (rows, length)[: a.ndim]), replace(sample, scheme=""))
     found = fit_kernel(plan)(count, block, block_of(given, (rows, given.shape[1])), device=device)
     return jax.tree.map(lambda a: np.asarray(a)[:count], found)
 

@@ -90,25 +90,17 @@ def test_an_own_estimator_may_call_fit():
     assert (kept["scale"], kept["scale_se"]) == pytest.approx((mean, mean / np.sqrt(10)), rel=1e-5)
 
 
-def test_new_seeds_values_sizes_and_counts_compile_nothing():
-    events = []
-
-    def listen(event, seconds, **details):
-        events.extend([event] * ("backend_compile" in event))
-
+def test_new_seeds_values_sizes_and_counts_compile_nothing(compilations):
     def run(law, n, replications, seed, time):
         plans = [None, lj.censoring.type1(time)]
         lj.simulate(law, n, "mle", replications, seed, censoring=plans, targets="sf(1.5)").summary()
 
     run(LAW, 20, 10, 0, 2.0)
-    jax.monitoring.register_event_duration_secs_listener(listen)
-    try:
-        run(lj.Weibull(0.7, 30.0), [17, 31], 1500, 99, 50.0)
-        assert events == []
-        jax.jit(lambda x: x + 1)(1.0)
-        assert events
-    finally:
-        jax.monitoring.unregister_event_duration_listener(listen)
+    compilations.clear()
+    run(lj.Weibull(0.7, 30.0), [17, 31], 1500, 99, 50.0)
+    assert compilations == []
+    jax.jit(lambda x: x + 1)(1.0)
+    assert compilations
 
 
 @pytest.mark.parametrize(
