@@ -7,13 +7,14 @@ import sys
 
 import jax
 
-from . import fits, growth, papers, scale, special, startup
+from . import fits, growth, papers, scale, special, startup, studies
 from .measure import CORES
 
 
 def main() -> int:
     parser = argparse.ArgumentParser(prog="python -m benchmarks", description=__doc__)
     parts = {
+        "studies": studies.run,
         "fits": lambda: fits.run(options.samples),
         "growth": growth.run,
         "startup": startup.run,
@@ -21,7 +22,7 @@ def main() -> int:
         "scale": lambda: subprocess.run([sys.executable, scale.__file__], check=False).returncode == 0,
         "papers": papers.run,
     }
-    parser.add_argument("parts", nargs="*", default=["fits"], help=f"{', '.join(parts)} or all")
+    parser.add_argument("parts", nargs="*", default=["studies", "fits"], help=f"{', '.join(parts)} or all")
     parser.add_argument("--samples", type=int, default=10_000, help="for fits (default: %(default)s)")
     options = parser.parse_args()
     chosen = list(parts) if options.parts == ["all"] else options.parts

@@ -26,7 +26,7 @@ Fit_Everything(numpy.loadtxt(sys.argv[1], skiprows=1), print_results=False, **hi
 def _seconds(arguments: list[str], cache: str | None = None) -> float:
     def once() -> None:
         with tempfile.TemporaryDirectory() as empty:
-            settings = os.environ | {"JAX_COMPILATION_CACHE_DIR": cache or empty, "MPLBACKEND": "Agg"}
+            settings = os.environ | {"LIFEJAX_CACHE": cache or empty, "MPLBACKEND": "Agg"}
             subprocess.run([sys.executable, *arguments], env=settings, check=True, capture_output=True)
 
     return fastest(once, repeats=3)[1]

@@ -8,19 +8,19 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
 
-from ._batch.blocks import in_parallel
+from ._catalogue import as_family
+from ._catalogue import families as catalogue
 from ._data import arrange
 from ._data.sample import Sample
 from ._distributions.base import Family
-from ._families import as_family
-from ._families import families as catalogue
-from ._fit import Fit
-from ._fitting.request import make_plan, require_float64, run_fit
+from ._estimators import as_estimator
+from ._fit.request import make_plan, require_float64, run_fit
 from ._inference.checks import one_of
+from ._inference.fit import Fit
 from ._inference.page import Page, Shown, decimals, number
 from ._inference.risk_sets import has_order
 from ._inference.summary import CRITERIA, describe_sample
-from ._objectives import as_estimator
+from ._runtime.blocks import in_parallel
 from ._status import Status
 
 COMMON = (

@@ -20,9 +20,7 @@ def compilations():
 
 @pytest.fixture(scope="session", autouse=True)
 def shared_compilation_cache(tmp_path_factory):
-    """Lets the worker processes of one run reuse each other's compiled code."""
-    if not jax.config.jax_compilation_cache_dir:
-        run = tmp_path_factory.getbasetemp()
-        run = run.parent if "PYTEST_XDIST_WORKER" in os.environ else run
-        jax.config.update("jax_compilation_cache_dir", str(run / "compiled"))
-    jax.config.update("jax_persistent_cache_min_compile_time_secs", 0.2)
+    """Lets the processes of one run share compiled code, and keeps it out of the user's cache."""
+    run = tmp_path_factory.getbasetemp()
+    run = run.parent if "PYTEST_XDIST_WORKER" in os.environ else run
+    os.environ.setdefault("LIFEJAX_CACHE", str(run / "compiled"))

@@ -1,6 +1,7 @@
 """The package as a whole: its exports, its layers, its wheel and its benchmark."""
 
 import ast
+import graphlib
 import json
 import os
 import subprocess
@@ -14,16 +15,14 @@ import lifejax as lj
 
 ROOT = Path(__file__).parent.parent
 LAYERS = [
-    "_version _status _backend _arrays datasets",
-    "special",
-    "_distributions _families _generators",
+    "_version _status _arrays datasets",
+    "_runtime special",
+    "_distributions _catalogue _generators _families _custom",
     "_data",
-    "_objectives",
+    "_models _estimators",
     "_solver",
-    "_batch",
-    "_fitting",
-    "_custom",
-    "_inference _fit _compare",
+    "_fit",
+    "_inference _compare",
     "_studies censoring",
     "_files plot _report",
     "_cli __main__",
@@ -31,19 +30,57 @@ LAYERS = [
 LEVEL = {name: level for level, names in enumerate(LAYERS) for name in names.split()}
 
 
+def imports(package=ROOT / "lifejax"):
+    """Every (importer, imported) pair of modules, even if it stands in a function or is for types."""
+    paths = {path.relative_to(package).with_suffix("").parts: path for path in package.rglob("*.py")}
+    pairs = set()
+    for module, path in paths.items():
+        for node in ast.walk(ast.parse(path.read_text())):
+            if isinstance(node, ast.ImportFrom) and (node.level or node.module.startswith("lifejax")):
+                dotted = tuple(node.module.split(".")) if node.module else ()
+                base = module[: -node.level] + dotted if node.level else dotted[1:]
+                for alias in node.names:
+                    inner = (*base, alias.name)
+                    choices = [inner, (*inner, "__init__"), base, (*base, "__init__")]
+                    pairs.add((module, next(choice for choice in choices if choice in paths)))
+    return pairs
+
+
+def cycle(pairs):
+    """A cycle among the modules, or among the packages and modules of any one folder; or None."""
+    graphs = {"modules": {}}
+    for importer, imported in pairs:
+        graphs["modules"].setdefault(importer, set()).add(imported)
+        shared = next(i for i, part in enumerate(importer) if part != imported[i])
+        graphs.setdefault(importer[:shared], {}).setdefault(importer[shared], set()).add(imported[shared])
+    try:
+        for graph in graphs.values():
+            graphlib.TopologicalSorter(graph).prepare()
+    except graphlib.CycleError as error:
+        return error.args[1]
+
+
 def test_every_export_loads():
     assert [name for name in lj.__all__ if getattr(lj, name) is None] == []
 
 
 def test_imports_run_one_way():
-    upward = []
-    for path in (ROOT / "lifejax").rglob("*.py"):
-        parts = path.relative_to(ROOT / "lifejax").with_suffix("").parts
-        for node in ast.walk(ast.parse(path.read_text())):
-            if isinstance(node, ast.ImportFrom) and node.level == len(parts):
-                targets = [node.module.split(".")[0]] if node.module else [alias.name for alias in node.names]
-                upward += [(str(path), t) for t in targets if LEVEL.get(t, len(LAYERS)) > LEVEL[parts[0]]]
-    assert upward == []
+    assert [(a, b) for a, b in imports() if LEVEL[b[0]] > LEVEL[a[0]]] == []
+    assert cycle(imports()) is None
+
+
+@pytest.mark.parametrize(
+    "files",
+    [
+        {"a.py": "def f():\n    from .b import g", "b.py": "if TYPE_CHECKING:\n    from . import a"},
+        {"p/a.py": "from ..q.b import f", "p/c.py": "", "q/b.py": "", "q/d.py": "from lifejax.p import c"},
+    ],
+)
+def test_a_cycle_is_seen_however_it_is_hidden(files, tmp_path):
+    for name, text in files.items():
+        (tmp_path / name).parent.mkdir(exist_ok=True)
+        (tmp_path / name).write_text(text)
+    assert cycle(imports(tmp_path))
 
 
 def test_the_wheel_holds_all_that_a_user_needs(tmp_path):

@@ -7,7 +7,6 @@ import sys
 import warnings
 from collections.abc import Sequence
 
-from . import cache
 from .arguments import build_parser
 from .output import Exit, note
 
@@ -15,13 +14,13 @@ from .output import Exit, note
 def main(argv: Sequence[str] | None = None) -> int:
     """Run a command and return its exit code. Without ``argv``, the process is the command's own."""
     if argv is not None:
-        return _run(argv, own_process=False)
+        return _run(argv)
     # Importing JAX and tracing a fit make many objects and little garbage.
     gc.set_threshold(1_000_000)
     for stream in (sys.stdout, sys.stderr):
         if hasattr(stream, "reconfigure"):
             stream.reconfigure(errors="backslashreplace")
-    code = _run(sys.argv[1:], own_process=True)
+    code = _run(sys.argv[1:])
     try:
         if sys.stdout:
             sys.stdout.flush()
@@ -32,12 +31,12 @@ def main(argv: Sequence[str] | None = None) -> int:
     return code
 
 
-def _run(argv: Sequence[str], own_process: bool) -> int:
+def _run(argv: Sequence[str]) -> int:
     try:
         with warnings.catch_warnings():
             warnings.showwarning = _show_warning
             warnings.filterwarnings("always", module="lifejax", category=UserWarning)
-            return _dispatch(argv, own_process)
+            return _dispatch(argv)
     except KeyboardInterrupt:
         note("lifejax: interrupted")
         return Exit.INTERRUPTED
@@ -49,13 +48,11 @@ def _run(argv: Sequence[str], own_process: bool) -> int:
         return _report(error)
 
 
-def _dispatch(argv: Sequence[str], own_process: bool) -> int:
+def _dispatch(argv: Sequence[str]) -> int:
     try:
         arguments = build_parser().parse_args(argv)
     except SystemExit as stop:
         return int(stop.code or 0)
-    if own_process and arguments.command in ("fit", "compare", "simulate"):
-        cache.enable(one_off=arguments.command != "simulate")
     return importlib.import_module(f"{__name__}.{arguments.command}").run(arguments)
 
 
@@ -76,5 +73,4 @@ def _report(error: Exception) -> int:
 
 
 def _show_warning(message: Warning | str, *_: object, **__: object) -> None:
-    if not cache.handle(str(message)):
-        note(f"lifejax: warning: {message}")
+    note(f"lifejax: warning: {message}")

@@ -4,8 +4,8 @@ import inspect
 from argparse import Namespace
 from typing import Any
 
+from .._catalogue import families
 from .._distributions.base import Family
-from .._families import families
 from .names import family_named
 from .output import Exit, show, show_json, table
 

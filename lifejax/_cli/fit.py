@@ -13,7 +13,7 @@ from .data import account, by_group, in_flags, load, speaking_in_flags
 from .output import Exit, note, show, show_json, write_report
 
 if TYPE_CHECKING:
-    from .._fit import Fit
+    from .._inference.fit import Fit
 
 _REFITS = 1000
 
@@ -23,7 +23,7 @@ def run(arguments: Namespace) -> int:
     records, reading = load(arguments)
 
     from .._files.read import to_sample
-    from .._fit import fit
+    from .._inference.fit import fit
     from .names import family_named, parameter_values, require_double_precision
 
     require_double_precision()

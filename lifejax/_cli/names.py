@@ -2,10 +2,10 @@
 
 from collections.abc import Iterable
 
+from .._catalogue import as_family, families
 from .._distributions.base import Family
-from .._families import as_family, families
 from .._files.wording import suggestion
-from .._fitting.request import require_float64
+from .._fit.request import require_float64
 
 
 def require_double_precision() -> None:
@@ -20,7 +20,7 @@ def require_double_precision() -> None:
 def family_named(text: str) -> Family:
     """A family in any letter case, with or without hyphens; or one like ``transmuted(weibull)``."""
     if "(" in text:
-        from .._studies import laws
+        from .._studies.design import laws
 
         return laws.family_named(text.lower())
     letters = "".join(filter(str.isalnum, text.lower()))

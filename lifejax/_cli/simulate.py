@@ -8,12 +8,11 @@ from pathlib import Path
 from typing import Any
 
 from .._files.wording import suggestion
-from .._studies import formats
-from .._studies.measures import MEASURES
-from .._studies.simulate import simulate
-from .._studies.storage import load_study
-from .._studies.study import Study
-from .._studies.toml_file import read_design
+from .._studies.design.toml_file import read_design
+from .._studies.results import formats
+from .._studies.results.measures import MEASURES
+from .._studies.results.study import Study, load_study
+from .._studies.running.simulate import simulate
 from .names import require_double_precision
 from .output import Exit, check_targets, note, show, show_json, write_report
 

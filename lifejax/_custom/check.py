@@ -9,7 +9,7 @@ import jax
 import numpy as np
 
 from .._distributions.base import Distribution
-from .._fitting.request import require_float64
+from .._fit.request import require_float64
 from .survey import Survey
 
 _TOLERANCE = 1e-6

@@ -15,10 +15,11 @@ import numpy as np
 from .._distributions.base import Family
 from .._distributions.parameter import Parameter
 from .._distributions.summary import Summary
-from .._fitting.request import require_float64
+from .._fit.request import require_float64
+from .._runtime.kernel import Kernel
 from .family import STATEMENTS, Defined
 from .formula import Formula
-from .probe import QUICKLY, SETTINGS, Probe
+from .probe import SETTINGS, Probe
 from .symmetry import closed_ends, scales, with_locations, with_units
 
 Function = Callable[..., Any]
@@ -151,14 +152,13 @@ def _refuse_nonsense(draft: type[Defined], probe: Probe) -> None:
 
 
 def _ppf_reaches_tail(draft: type[Defined], probe: Probe) -> bool:
+    def returned(log_q: Any, params: Any, _: Any) -> Any:
+        d = draft._for_formulas(params)
+        return d._logsf_anywhere(d._stated_quantile(log_q))
+
     log_q = np.broadcast_to([-40.0, -1e-17], (SETTINGS, 2))
-
-    def returned(params: Any) -> Any:
-        d = draft._of(**params)
-        return d._logsf_anywhere(d._stated_quantile(log_q))  # type: ignore[arg-type]
-
-    compiled = jax.jit(returned).lower(probe.params).compile(QUICKLY)
-    return np.allclose(compiled(probe.params), log_q, rtol=1e-9, atol=0)
+    params = {name: column[:, 0] for name, column in probe.params.items()}
+    return np.allclose(Kernel(returned)(params, None, log_q), log_q, rtol=1e-9, atol=0)
 
 
 def _parameters(family: str, given: Any) -> tuple[Parameter, ...]:

@@ -11,7 +11,7 @@ import jax
 import jax.numpy as jnp
 import numpy as np
 
-from .._solver.program import Operation, trace
+from .._runtime.program import Operation, trace
 
 Range = tuple[float, float]
 """An open interval that is known to hold a value."""

@@ -44,6 +44,7 @@ def _range(parameter: Parameter) -> Range:
 class Defined(Distribution):
     """A family whose mathematics is derived from the formulas in ``_formulas``."""
 
+    _registers_late = True
     _stated: ClassVar[str]
     _formulas: ClassVar[Mapping[str, Formula]]
     _ends: ClassVar[tuple[float | str | Formula, float | str | Formula]]

@@ -11,7 +11,8 @@ import jax
 import jax.numpy as jnp
 import numpy as np
 
-from .._solver.program import trace
+from .._runtime.identity import Unidentified, arithmetic_of
+from .._runtime.program import trace
 
 _NOT_JAX = (
     "{what} calls NumPy, SciPy or math on its arguments, which JAX cannot differentiate: use jax.numpy "
@@ -38,6 +39,14 @@ class Formula:
         self.function, self.names, self.leading = function, tuple(names), int(argument is not None)
         self.used = _used_names(function, self.names, what, argument)
         self.elementwise = self._try(what)
+        self._arithmetic = arithmetic_of(self._call, self.leading + len(self.names))
+
+    def _identity(self) -> Any:
+        """What the formula computes, unless it holds Python code or reads a global that has changed."""
+        now = arithmetic_of(self._call, self.leading + len(self.names))
+        if now is None or now != self._arithmetic:
+            raise Unidentified("a formula")
+        return now, self.names
 
     def __call__(self, *values: Any) -> Any:
         return self._call(*values) if self.elementwise else jnp.vectorize(self._call)(*values)

@@ -2,18 +2,18 @@
 
 from __future__ import annotations
 
+import functools
 import math
 from typing import Any, NamedTuple
 
-import jax
 import jax.numpy as jnp
 import numpy as np
 
 from .._distributions.parameter import Parameter
+from .._runtime.kernel import Kernel
 from .family import Defined
 
 SETTINGS, POINTS = 16, 96
-QUICKLY: dict[str, Any] = {"xla_backend_optimization_level": 0}
 Values = dict[str, np.ndarray]
 """Parameters by name, each a column with one row for each setting."""
 
@@ -42,19 +42,19 @@ def spread(low: np.ndarray, high: np.ndarray, t: np.ndarray) -> np.ndarray:
         return np.where(np.isfinite(low), np.where(np.isfinite(high), between, low + np.exp(t)), from_high)
 
 
+def _read(family: type[Defined], x: Any, params: Values, _: Any) -> tuple[Any, ...]:
+    d = family._for_formulas(params)
+    return d._logsf_anywhere(x), d._logpdf(x), *(jnp.asarray(end, float) for end in d._support())
+
+
 class Probe:
     """Holds ``params`` and a grid ``x``; ``usable`` marks where neither tail probability is tiny."""
 
     def __init__(self, family: type[Defined]) -> None:
-        def read(x: Any, params: Any) -> tuple[Any, ...]:
-            d = family._of(**params)
-            ends: Any = (jnp.broadcast_to(end, (SETTINGS, 1)) for end in d._support())
-            return d._logsf_anywhere(x), d._logpdf(x), *ends
-
+        self._read = Kernel(functools.partial(_read, family), most_cases=SETTINGS)
         draws = np.random.default_rng(0).random((len(family.parameters), SETTINGS, 1))
         self.params: Values = {p.name: _typical(p, u) for p, u in zip(family.parameters, draws, strict=True)}
         blank = np.ones((SETTINGS, POINTS))
-        self._read = jax.jit(read).lower(blank, self.params).compile(QUICKLY)
         _, _, self.low, self.high = self(blank)
         t = np.sinh(np.linspace(-4.0, 4.0, POINTS))
         self.wide = self(spread(self.low, self.high, t))
@@ -66,8 +66,11 @@ class Probe:
         self.usable = self._in_body(self.centre)
 
     def __call__(self, x: np.ndarray, changed: Values | None = None) -> Reading:
-        x = np.broadcast_to(x, (SETTINGS, POINTS))
-        return Reading(*map(np.asarray, self._read(x, self.params | (changed or {}))))
+        params = {name: column[:, 0] for name, column in (self.params | (changed or {})).items()}
+        logsf, logpdf, low, high = self._read(
+            params, None, np.broadcast_to(x, (SETTINGS, POINTS))[:, np.newaxis]
+        )
+        return Reading(logsf[:, 0], logpdf[:, 0], low, high)
 
     @staticmethod
     def _in_body(reading: Reading) -> np.ndarray:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
@@ -50,13 +50,16 @@ def stack(samples: Sequence[Sample]) -> Sample:
     scheme = (
         schemes.pop() if len(schemes) == 1 else "right" if schemes == {"complete", "right"} else "intervals"
     )
-    used = {name for name in ("upper", "weights", "entry") for s in samples if getattr(s, name) is not None}
+    used = {name for sample in samples for name in sample._columns}
 
     def alike(sample: Sample) -> Sample:
         shape = sample.lower.shape
         neutral = {"upper": sample.lower, "weights": np.ones(shape), "entry": np.full(shape, -np.inf)}
-        missing = {name: neutral[name] for name in used if getattr(sample, name) is None}
-        return pad(replace(sample, kinds=kinds, scheme=scheme, **missing), length)
+        lacking = used - sample._columns.keys()
+        if unknown := lacking - neutral.keys():
+            raise ValueError(f"some samples of the list have the {min(unknown)}, and some do not")
+        filled = sample._with_columns({name: neutral[name] for name in lacking})
+        return pad(replace(filled, kinds=kinds, scheme=scheme), length)
 
     return jax.tree.map(lambda *columns: xp.stack(columns), *map(alike, samples))
 
@@ -71,24 +74,31 @@ def pad(sample: Sample, length: int) -> Sample:
     """The same sample in arrays of a greater length."""
     sample = with_size(sample)
     widths = [(0, 0)] * len(sample.batch_shape) + [(0, length - sample.lower.shape[-1])]
-    padded = jax.tree.map(lambda a: namespace(a).pad(a, widths, mode="edge"), replace(sample, size=None))
-    return replace(padded, size=sample.size)
+    return sample._map(lambda column: namespace(column).pad(column, widths, mode="edge"))
 
 
 def sort(sample: Sample) -> Sample:
     """Rows in order of time, with padding last. At one time: left-censored, exact, then right-censored."""
     xp = namespace(sample)
     lower, upper = sample.bounds
-    padding = np.zeros((), bool)
-    if sample.size is not None:
-        padding = np.arange(lower.shape[-1]) >= sample.size[..., np.newaxis]
-    if sample.upper is None and sample.weights is None and sample.entry is None:
+    padding = ~sample._present
+    if len(sample._columns) == 1:
         # NaN sorts last, so padding must too, or it would take the place of a NaN that is to be reported.
-        return replace(sample, lower=xp.sort(xp.where(padding, np.nan, lower), axis=-1))
+        return replace(
+            sample, lower=xp.sort(lower if sample.size is None else xp.where(padding, np.nan, lower))
+        )
     time = xp.where(lower == -np.inf, upper, lower)
-    order = xp.lexsort((upper, lower, time, xp.broadcast_to(padding, lower.shape)), axis=-1)
-    ordered = jax.tree.map(lambda a: xp.take_along_axis(a, order, axis=-1), replace(sample, size=None))
-    return replace(ordered, size=sample.size)
+    return take(sample, xp.lexsort((upper, lower, time, xp.broadcast_to(padding, lower.shape)), axis=-1))
+
+
+def take(sample: Sample, rows: Any) -> Sample:
+    """The rows at these places in each sample. A single sample gives a batch if ``rows`` has more axes."""
+    xp = namespace(sample, rows)
+    return sample._map(lambda a: xp.take_along_axis(a, rows, axis=-1) if sample.batch_shape else a[rows])
+
+
+def from_columns(columns: Mapping[str, Any], kinds: tuple[str, ...] = KINDS) -> Sample:
+    return Sample(columns["lower"], kinds=kinds)._with_columns(columns)
 
 
 def broadcast(sample: Sample, batch_shape: tuple[int, ...]) -> Sample:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any
 
@@ -13,6 +13,12 @@ from .._arrays import as_floats, is_traced, namespace
 from .faults import raise_first, value_faults
 
 KINDS = ("exact", "right", "left", "interval")
+FIELDS = ("lower", "upper", "weights", "entry")
+"""The columns that say what was observed. Any others are covariates."""
+TIMES = ("lower", "upper", "entry")
+"""Those that are in the data's units."""
+COVARIATE = "covariate "
+"""What the name of a covariate's column starts with."""
 
 
 def _static(default: Any) -> Any:
@@ -39,6 +45,8 @@ class Sample:
     """The kinds of row that may occur. Code is compiled for these alone."""
     scheme: str = _static("complete")
     """The design: complete, right, intervals, type2 or progressive."""
+    _covariates: Any = None
+    """Further columns for a model to read, by names that start with ``COVARIATE``."""
 
     @classmethod
     def exact(cls, time: Any, weights: Any = None, entry: Any = None) -> Sample:
@@ -153,14 +161,43 @@ class Sample:
         parts = [f"{total:g} {names[kind]}" for kind, total in totals.items() if total]
         return f"Sample({', '.join(parts + ['late entry'] * (self.entry is not None))})"
 
+    @property
+    def _columns(self) -> dict[str, Any]:
+        """Every array that has a value for each row. They are only ever rearranged together."""
+        own = {name: getattr(self, name) for name in FIELDS if getattr(self, name) is not None}
+        return own | (self._covariates or {})
+
+    def _with_columns(self, columns: Mapping[str, Any]) -> Sample:
+        """The sample with some columns replaced or added."""
+        merged = self._columns | dict(columns)
+        covariates = {name: column for name, column in merged.items() if name not in FIELDS}
+        own: dict[str, Any] = {name: merged.get(name) for name in FIELDS}
+        return replace(self, **own, _covariates=covariates or None)
+
+    def _map(self, function: Callable[[Any], Any]) -> Sample:
+        return self._with_columns({name: function(column) for name, column in self._columns.items()})
+
+    @property
+    def _present(self) -> Any:
+        """Which rows are not padding, in an array that broadcasts against the columns."""
+        length = self.lower.shape[-1]
+        if self.size is None:
+            return np.ones((1,) * len(self.batch_shape) + (length,), bool)
+        return np.arange(length) < self.size[..., np.newaxis]
+
+    def _used(self, kind: str | None = None) -> Any:
+        """Which rows count, of one kind or of any, in an array that broadcasts against the columns."""
+        used = self._present if self.weights is None else self._present & (self.weights > 0)
+        return used if kind is None or (kind == "exact" and self.upper is None) else used & self._rows(kind)
+
     def _rows(self, kind: str) -> Any:
         """Which rows are of a kind, whatever their weight."""
         lower, upper = self.bounds
+        if kind == "exact":
+            return lower == upper
         right = upper == np.inf
         if kind == "right":
             return right
-        if kind == "exact":
-            return lower == upper
         left = (lower == -np.inf) & ~right
         return left if kind == "left" else (lower < upper) & ~left & ~right
 
@@ -170,8 +207,7 @@ class Sample:
         )
 
     def _with_times(self, function: Callable[[Any], Any]) -> Sample:
-        lower, upper, entry = (a if a is None else function(a) for a in (self.lower, self.upper, self.entry))
-        return replace(self, lower=lower, upper=upper, entry=entry)
+        return self._with_columns({name: function(a) for name, a in self._columns.items() if name in TIMES})
 
 
 def _times(value: Any, what: str, missing: float = np.nan) -> Any:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import functools
 from typing import Any
 
 import jax.numpy as jnp
@@ -9,11 +10,25 @@ from jax import Array
 
 from .core import Core, open_uniform
 from .logspace import log_hazard_from_tails, logcdf_from_log_hazard
+from .order_statistics import OrderStatistic, Record
 from .properties import Properties
 
 
 class Distribution(Properties):
     """A lifetime distribution: an immutable pytree whose leaves are its parameters, which may be arrays."""
+
+    def order_statistic(self, r: int, n: int) -> Distribution:
+        """The distribution of the r-th smallest of n independent draws."""
+        return _with_ranks(OrderStatistic, OrderStatistic.checked(r, n))(self)
+
+    def record(self, n: int) -> Distribution:
+        """The distribution of the n-th upper record. The first record is the first draw."""
+        return _with_ranks(Record, Record.checked(n))(self)
+
+
+@functools.cache
+def _with_ranks(kind: type, ranks: tuple[int, ...]) -> Any:
+    return type(kind.__name__, (kind, Distribution), {"_ranks": ranks})
 
 
 Family = type[Distribution]

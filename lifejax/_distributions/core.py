@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+import threading
 from collections.abc import Callable
 from typing import Any, ClassVar, Self
 
@@ -37,14 +38,18 @@ class Core:
     """How many starts a fit searches from. Of more, those with the best objective are taken."""
     _chart: ClassVar[Chart | None] = None
 
+    _registers_late: ClassVar[bool] = False
+    """JAX holds a pytree's class for ever. A family made at run time waits until a member needs to be one."""
+
     _values: tuple[Any, ...]
 
     def __init_subclass__(cls, **kwargs: Any) -> None:
         super().__init_subclass__(**kwargs)
-        jax.tree_util.register_pytree_with_keys(cls, _flatten_with_keys, _unflatten, _flatten)
+        if not cls._registers_late:
+            _register(cls)
 
     def __init__(self, *args: Any, **kwargs: Any) -> None:
-        names = self._names()
+        names = self._registered()._names()
         given = dict(zip(names, args, strict=False))
         if len(args) > len(names) or given.keys() & kwargs.keys() or {*given, *kwargs} != set(names):
             got = ", ".join([*given, *kwargs] + ["another value"] * (len(args) > len(names))) or "none"
@@ -66,7 +71,17 @@ class Core:
     @classmethod
     def _of(cls, **params: Any) -> Self:
         """An instance with no checks."""
+        return cls._for_formulas(params)._registered()
+
+    @classmethod
+    def _for_formulas(cls, params: Params) -> Self:
+        """An instance with no checks, which need not be a pytree."""
         return _unflatten(cls, [params[name] for name in cls._names()])
+
+    def _registered(self) -> Self:
+        if type(self) not in _pytrees:
+            _register(type(self))
+        return self
 
     @classmethod
     def _names(cls) -> tuple[str, ...]:
@@ -84,7 +99,7 @@ class Core:
     @property
     def batch_shape(self) -> tuple[int, ...]:
         """The shape that the parameters broadcast to."""
-        return np.broadcast_shapes(*map(jnp.shape, jax.tree.leaves(self)))
+        return np.broadcast_shapes(*map(jnp.shape, jax.tree.leaves(self._values)))
 
     def __getattr__(self, name: str) -> Any:
         if not name.startswith("_") and name not in ("name", "parameters") and name in self._names():
@@ -93,6 +108,9 @@ class Core:
 
     def __setattr__(self, name: str, value: Any) -> None:
         raise AttributeError("a distribution is immutable; build another with the values you want")
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        vars(self._registered()).update(state)
 
     def __repr__(self) -> str:
         shown = (f"{n}={v:.6g}" if isinstance(v, float) else f"{n}={v}" for n, v in self.params.items())
@@ -130,7 +148,7 @@ class Core:
     def _quantile(self, log_p: Array, log_q: Array) -> Array:
         """The x with ``log F = log_p`` and ``log S = log_q``. Both are given so that either tail is exact."""
         shape = np.broadcast_shapes(jnp.shape(log_p), jnp.shape(log_q), self.batch_shape)
-        spread = jax.tree.map(lambda value: jnp.asarray(value, float), self)
+        spread = jax.tree.map(lambda value: jnp.asarray(value, float), self._registered())
         return search_quantile(spread, jnp.broadcast_to(log_p, shape), jnp.broadcast_to(log_q, shape))
 
     def _sample(self, key: Array, shape: tuple[int, ...]) -> Array:
@@ -227,6 +245,17 @@ def open_uniform(key: Array, shape: tuple[int, ...]) -> Array:
     """Uniform draws that are never 0 or 1, and whose distance from 1 is exact."""
     u = jax.random.uniform(key, shape)
     return u + 0.5 * jnp.finfo(u.dtype).eps
+
+
+_pytrees: set[type] = set()
+_registering = threading.Lock()
+
+
+def _register(cls: type) -> None:
+    with _registering:
+        if cls not in _pytrees:
+            jax.tree_util.register_pytree_with_keys(cls, _flatten_with_keys, _unflatten, _flatten)
+            _pytrees.add(cls)
 
 
 def _flatten(d: Core) -> tuple[tuple[Any, ...], type]:

@@ -14,14 +14,15 @@ import numpy as np
 from jax import Array, lax
 
 from .._arrays import as_floats, as_key
+from .._runtime.functions import compiled
 from .core import Core
 
 
 def pointwise(method: Callable[[Any, Array], Array]) -> Callable[[Any, Any], Array]:
     """Compile a method of one array argument, which may then be a list or a pandas object too."""
 
-    @jax.jit
-    def compiled(self: Any, x: Array) -> Array:
+    @compiled
+    def broadcast(self: Any, x: Array) -> Array:
         value = jnp.where(jnp.isnan(x), jnp.nan, method(self, x))
         return jnp.broadcast_to(value, np.broadcast_shapes(x.shape, self.batch_shape))
 
@@ -32,7 +33,7 @@ def pointwise(method: Callable[[Any, Array], Array]) -> Callable[[Any, Any], Arr
         given = [*args, *kwargs.values()]
         if len(given) != 1 or kwargs.keys() - {argument}:
             raise TypeError(f"{method.__name__} takes one argument, {argument}")
-        return compiled(self, as_floats(given[0], argument))
+        return broadcast(self, as_floats(given[0], argument))
 
     return public
 

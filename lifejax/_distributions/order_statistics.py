@@ -1,9 +1,9 @@
-"""Order statistics and upper records, as distributions in their own right."""
+"""The mathematics of order statistics and upper records, which ``Distribution`` makes distributions of."""
 
 from __future__ import annotations
 
-import functools
 import math
+import operator
 from typing import Any, ClassVar
 
 import jax.numpy as jnp
@@ -12,12 +12,11 @@ from jax import Array, lax
 
 from ..special._gamma import log_gammainc_pair
 from ..special._gamma_inverse import log_gamma_quantile
-from .base import Distribution
 from .core import Core
 from .logspace import log1mexp, logcdf_from_log_hazard
 
 
-class _Derived(Distribution):
+class _Derived(Core):
     """A law made from a parent distribution, whose parameters are its leaves, and whole-number ranks."""
 
     parameters = ()
@@ -40,7 +39,7 @@ class _Derived(Distribution):
         return f"{self.parent!r}.{self.name}({', '.join(map(str, self._ranks))})"
 
     def __reduce__(self) -> Any:
-        return getattr(Distribution, self.name), (self.parent, *self._ranks)
+        return operator.call, (operator.methodcaller(self.name, *self._ranks), self.parent)
 
     def _support(self) -> tuple[Any, Any]:
         return self.parent._support()
@@ -53,6 +52,13 @@ class OrderStatistic(_Derived):
     """``f F^(r-1) S^(n-r) / B(r, n-r+1)``."""
 
     name = "order_statistic"
+
+    @staticmethod
+    def checked(r: Any, n: Any) -> tuple[int, ...]:
+        r, n = _rank(r, "r"), _rank(n, "n")
+        if r > n:
+            raise ValueError(f"r must not exceed the sample size n, but r is {r} and n is {n}")
+        return r, n
 
     def _logpdf(self, x: Array) -> Array:
         r, n = self._ranks
@@ -114,6 +120,10 @@ class Record(_Derived):
 
     name = "record"
 
+    @staticmethod
+    def checked(n: Any) -> tuple[int, ...]:
+        return (_rank(n, "n"),)
+
     def _logpdf(self, x: Array) -> Array:
         (n,) = self._ranks
         value = self.parent._logpdf(x)
@@ -140,24 +150,8 @@ def _log_choose(n: int, r: int) -> float:
     return math.lgamma(n + 1) - math.lgamma(r + 1) - math.lgamma(n - r + 1)
 
 
-@functools.cache
-def _with_ranks(kind: type[_Derived], *ranks: int) -> type[_Derived]:
-    return type(kind.__name__, (kind,), {"_ranks": ranks})
-
-
 def _rank(value: Any, what: str) -> int:
     numeric = isinstance(value, int | float | np.number) and not isinstance(value, bool)
     if not (numeric and value >= 1 and float(value).is_integer()):
         raise ValueError(f"{what} must be one whole number, 1 or more, but is {value!r:.60}")
     return int(value)
-
-
-def order_statistic(parent: Core, r: int, n: int) -> Distribution:
-    r, n = _rank(r, "r"), _rank(n, "n")
-    if r > n:
-        raise ValueError(f"r must not exceed the sample size n, but r is {r} and n is {n}")
-    return _with_ranks(OrderStatistic, r, n)(parent)
-
-
-def record(parent: Core, n: int) -> Distribution:
-    return _with_ranks(Record, _rank(n, "n"))(parent)

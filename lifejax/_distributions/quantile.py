@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING, Any
+from typing import Any, Protocol
 
 import jax
 import jax.numpy as jnp
@@ -10,8 +10,16 @@ from jax import Array, lax
 
 from .logspace import LOG_HALF
 
-if TYPE_CHECKING:
-    from .core import Core
+
+class Tails(Protocol):
+    """What the search needs of a distribution, which must be a pytree."""
+
+    def _support(self) -> tuple[Any, Any]: ...
+
+    def _logcdf_anywhere(self, x: Any) -> Array: ...
+
+    def _logsf_anywhere(self, x: Any) -> Array: ...
+
 
 _LIMIT = 708.0
 _MAX_STEPS = 200
@@ -28,13 +36,13 @@ def _position(t: Array, low: Any, high: Any) -> Array:
     )
 
 
-def _excess(d: Core, x: Array, log_p: Array, log_q: Array) -> Array:
+def _excess(d: Tails, x: Array, log_p: Array, log_q: Array) -> Array:
     """Increasing in x and zero at the quantile, measured in the smaller tail."""
     return jnp.where(log_p < LOG_HALF, d._logcdf_anywhere(x) - log_p, log_q - d._logsf_anywhere(x))
 
 
 @jax.custom_jvp
-def search_quantile(d: Core, log_p: Array, log_q: Array) -> Array:
+def search_quantile(d: Tails, log_p: Array, log_q: Array) -> Array:
     """The x with ``log F(x) = log_p`` and ``log S(x) = log_q``, which have the shape of the result."""
     low, high = d._support()
     size = jnp.where(log_p < LOG_HALF, log_p, -log_q)

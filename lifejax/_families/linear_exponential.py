@@ -49,12 +49,8 @@ def share_starts(data: Summary, share: Any, p: Any = 0.0, power: bool = True) ->
     """
     t = data.times / _unit(data)
 
-    def moments(w: Array) -> tuple[Array, Array]:
-        logs = data.map(lambda _: t * (w + (1 - w) * t)).log
-        return logs.mean, logs.std
-
-    distinct, which = np.unique(share, return_inverse=True)
-    mean, std = (values[which] for values in jax.lax.map(moments, distinct))
+    logs = {w: data.map(lambda _, w=w: t * (w + (1 - w) * t)).log for w in dict.fromkeys(share)}  # type: ignore[misc]
+    mean, std = jnp.array([[logs[w].mean for w in share], [logs[w].std for w in share]])
     chart = {"gamma": np.sqrt(math.pi**2 / 6 - np.square(p)) / std} if power else {}
     level = np.subtract(p, np.euler_gamma) - chart.get("gamma", 1.0) * mean
     return _to_rates({"level": level, "share": np.array(share), **chart}, data)

@@ -16,10 +16,10 @@ from typing import Any, ClassVar
 
 from jax import Array
 
+from .._catalogue import as_family
 from .._distributions.base import Distribution, Family
 from .._distributions.parameter import Chart, Parameter, Params
 from .._distributions.summary import Starts, Summary, cross_starts
-from .._families import as_family
 from .charts import extended_chart, starts_in_any_units
 
 

@@ -11,11 +11,11 @@ import numpy as np
 from jax import Array, lax
 
 from .._arrays import is_traced, namespace
+from .._catalogue import as_family
 from .._distributions.base import Family
 from .._distributions.logspace import LOG_HALF, log_hazard_from_tails
 from .._distributions.parameter import REAL, Parameter
 from .._distributions.summary import Starts, Summary
-from .._families import as_family
 from .base import generate
 from .ends import constant_ends
 from .tails import FromTails, complete, from_smaller, log_between, log_hazard_at, log_remaining

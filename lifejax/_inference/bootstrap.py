@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from .._fitting.result import FitResult
+from .._fit.result import FitResult
 from .._status import Status
 from .checks import critical_value, generator, one_of, require_concrete, whole_number
 from .designs import Design, UnknownDesign, nonparametric_design, parametric_design

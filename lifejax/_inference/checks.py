@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from .._arrays import is_traced
-from .._fitting.result import FitResult
+from .._fit.result import FitResult
 
 
 def critical_value(level: Any) -> float:
@@ -37,7 +37,7 @@ def one_of(value: Any, what: str, choices: Iterable[Any]) -> None:
 
 
 def require_likelihood(fit: FitResult, what: str, instead: str = "") -> None:
-    if fit.method != "mle":
+    if not fit._estimator.is_likelihood:
         raise ValueError(
             f"{what} needs a maximum-likelihood fit, but this one is by {fit.method!r}. "
             f"Fit with method='mle'{instead and ', or ' + instead}"

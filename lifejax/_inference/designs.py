@@ -8,8 +8,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from .._data import arrange
 from .._data.sample import KINDS, Sample
-from .._fitting.result import FitResult
+from .._fit.result import FitResult
 from .evaluate import log_sf, time_at
 from .risk_sets import has_order, risk_sets
 
@@ -33,6 +34,8 @@ class _Rows(NamedTuple):
     upper: Any
     counts: Any
     entry: Any
+    source: Any = 0
+    """Which row of the original sample, among those in use, gives the covariates."""
 
 
 def nonparametric_design(fit: FitResult) -> Design:
@@ -41,7 +44,7 @@ def nonparametric_design(fit: FitResult) -> Design:
 
     def draw(count: int, rng: np.random.Generator) -> Sample:
         drawn = rng.multinomial(counts.sum(), counts / counts.sum(), count)
-        rows = _Rows(np.arange(count)[:, np.newaxis], lower, upper, drawn, entry)
+        rows = _Rows(np.arange(count)[:, np.newaxis], lower, upper, drawn, entry, np.arange(len(counts)))
         if fit.sample.scheme == "type2":
             return _as_type2(fit.sample, rows)
         return _gather(fit.sample, count, [_one_each(rows) if fit.sample.weights is None else rows])
@@ -256,9 +259,12 @@ def _gather(like: Sample, count: int, parts: list[_Rows]) -> Sample:
     index = order[
         (np.cumsum(size) - size)[:, np.newaxis] + np.minimum(np.arange(size.max()), size[:, None] - 1)
     ]
-    fields = zip(rows[1:], (like.lower, like.upper, like.weights, like.entry), strict=True)
+    fields = zip(rows[1:5], (like.lower, like.upper, like.weights, like.entry), strict=True)
     lower, upper, weights, entry = (None if old is None else new[index] * 1.0 for new, old in fields)
     batch = Sample(lower, upper, weights, entry, size, like.kinds, like.scheme)
+    if like._covariates:
+        kept = arrange.take(like, np.flatnonzero(like.counts)[rows.source[index]])
+        batch = batch._with_columns(kept._covariates)
     return replace(
         batch, kinds=tuple(kind for kind in KINDS if kind in like.kinds or batch._rows(kind).any())
     )

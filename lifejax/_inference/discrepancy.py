@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .._fitting.result import FitResult
+from .._fit.result import FitResult
 from .evaluate import log_cdf, log_sf
 from .risk_sets import has_order, risk_sets
 

@@ -7,13 +7,12 @@ from typing import Any
 import jax.numpy as jnp
 import numpy as np
 
-from .._batch.kernel import Kernel
 from .._distributions.base import Distribution
 from .._distributions.logspace import log1mexp
-from .._families import is_catalogued
-from .._fitting.result import FitResult
+from .._fit.result import FitResult
+from .._runtime.kernel import Kernel
 
-_ROWS, _WIDTH = 128, 32
+_WIDTH = 32
 
 
 def log_sf(fit: FitResult, x: Any) -> np.ndarray:
@@ -42,10 +41,8 @@ def _time_at(d: Distribution, log_q: Any) -> Any:
     return jnp.clip(d._quantile(log1mexp(log_q), log_q), *d._support())
 
 
-@functools.lru_cache(maxsize=512)
-def _kernel(function: Any, family: Any) -> Kernel:
-    name = f"{function.__name__} {family.name}" if is_catalogued(family) else None
-    return Kernel(lambda params, x: function(family._of(**params), x), name)
+def _on_a_line(function: Any, family: Any, x: Any, params: Any, _: Any) -> Any:
+    return function(family._for_formulas(params), x)
 
 
 def _in_blocks(function: Any, fit: FitResult, x: Any) -> np.ndarray:
@@ -53,14 +50,7 @@ def _in_blocks(function: Any, fit: FitResult, x: Any) -> np.ndarray:
     if not x.size:
         return x
     flat = x.reshape(math.prod(fit.sample.batch_shape), -1)
-    rows = np.pad(flat, [(0, 0), (0, -flat.shape[1] % _WIDTH)], mode="edge").reshape(-1, _WIDTH)
+    lines = np.pad(flat, [(0, 0), (0, -flat.shape[1] % _WIDTH)], mode="edge").reshape(len(flat), -1, _WIDTH)
     params = {name: np.ravel(np.asarray(value)) for name, value in fit.params.items()}
-    family: Any = fit.family
-    kernel, parts = _kernel(function, family), []
-    for first in range(0, len(rows), _ROWS):
-        chosen = np.minimum(np.arange(first, first + _ROWS), len(rows) - 1)
-        owners = chosen // (len(rows) // len(flat))
-        block = {name: values[owners] for name, values in params.items()}
-        parts.append(kernel(min(_ROWS, len(rows) - first), block, rows[chosen]))
-    values = np.concatenate(parts)[: len(rows)]
+    values = Kernel(functools.partial(_on_a_line, function, fit.family))(params, None, lines)
     return values.reshape(len(flat), -1)[:, : flat.shape[1]].reshape(x.shape)

@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from .._fitting.result import FitResult
+from .._fit.result import FitResult
 from .._status import Status
 from . import null_laws
 from .checks import generator, require_concrete, whole_number

@@ -10,9 +10,10 @@ import numpy as np
 from jax import Array
 
 from .._arrays import as_floats, is_traced
+from .._catalogue import as_family
 from .._distributions.base import Distribution
 from .._distributions.properties.quadrature import expectation
-from .._families import as_family
+from .._runtime.functions import compiled
 
 
 def fisher_information(d: Distribution, n: Any = 1, censor_at: Any = None) -> Array:
@@ -51,12 +52,12 @@ def _score_products(d: Distribution, log_likelihood: Callable[[Distribution], Ar
     return jnp.insert(score, 0, 1.0, axis=-1)[..., np.newaxis] * score[..., np.newaxis, :]
 
 
-@jax.jit
+@compiled
 def _of_failures(d: Distribution, x: Array) -> Array:
     return _score_products(d, lambda d: d._logpdf_anywhere(x))
 
 
-@jax.jit
+@compiled
 def _information(d: Distribution, n: Array, censor_at: Array | None, moments: Array) -> Array:
     if censor_at is not None:
         survival = jnp.exp(d._logsf_anywhere(censor_at))[..., np.newaxis, np.newaxis]

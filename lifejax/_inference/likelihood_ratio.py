@@ -8,8 +8,8 @@ from typing import Any
 import numpy as np
 
 from .._data.sample import Sample
-from .._fitting.diagnosis import explain
-from .._fitting.result import FitResult
+from .._fit.diagnosis import explain
+from .._fit.result import FitResult
 from .._status import Status
 from .checks import generator, require_concrete, require_likelihood, whole_number
 from .designs import parametric_design

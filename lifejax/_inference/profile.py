@@ -11,11 +11,11 @@ import jax
 import numpy as np
 
 from .._arrays import as_floats
-from .._batch.estimates import estimate_all
 from .._data import arrange
 from .._distributions.parameter import Parameter
-from .._fitting.result import FitResult
-from .._solver.estimate import Estimate
+from .._fit.batches import estimate_all
+from .._fit.plan import Estimate
+from .._fit.result import FitResult
 from .._status import Status
 from .checks import critical_value, require_likelihood, require_single
 from .refit import warn
@@ -59,7 +59,7 @@ def profile(fit: FitResult, names: str | Sequence[str], values: Any) -> Profile:
     require_likelihood(fit, "a profile")
     if isinstance(names, str):
         names, values = [names], [values]
-    free = {p.name: p for p in fit.family.parameters if p.name not in fit.fixed}
+    free = {p.name: p for p in fit._plan.model.parameters if p.name not in fit.fixed}
     if len(names) not in (1, 2) or len(set(names)) < len(names) or not set(names) <= set(free):
         raise ValueError(
             f"a profile takes one or two of the free parameters ({', '.join(free)}), not {names}"
@@ -86,7 +86,7 @@ def profile(fit: FitResult, names: str | Sequence[str], values: Any) -> Profile:
 def profile_intervals(fit: FitResult, z: float) -> Intervals:
     rows, intervals = _as_rows(fit), {}
     chosen = np.flatnonzero(rows.ok)
-    for parameter in fit.family.parameters:
+    for parameter in fit._plan.model.parameters:
         ends = np.full((2, len(rows.ok)), np.nan)
         if parameter.name not in fit.fixed and chosen.size:
             for side, sign in enumerate((-1, 1)):

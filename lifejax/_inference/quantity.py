@@ -12,7 +12,8 @@ import numpy as np
 
 from .._arrays import is_traced, namespace
 from .._distributions.base import Distribution
-from .._fitting.result import FitResult
+from .._fit.result import FitResult
+from .._runtime.functions import compiled
 from .bootstrap import Bootstrap
 from .wald import within
 
@@ -93,4 +94,4 @@ def _call(function: Function, d: Distribution) -> Any:
 def _mapped(function: Callable[..., Any], batch: tuple[int, ...], *arrays: Any) -> Any:
     for _ in batch:
         function = jax.vmap(function)
-    return jax.jit(function)(*arrays)
+    return compiled(function)(*arrays)

@@ -10,10 +10,10 @@ from typing import Any
 
 import numpy as np
 
-from .._batch.estimates import estimate_all
 from .._data.sample import Sample
-from .._fitting.diagnosis import explain
-from .._fitting.result import FitResult
+from .._fit.batches import estimate_all
+from .._fit.diagnosis import explain
+from .._fit.result import FitResult
 from .._status import FitWarning, Status
 from .designs import Design
 from .page import in_words

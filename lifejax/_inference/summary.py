@@ -3,8 +3,8 @@
 import numpy as np
 
 from .._arrays import is_traced
-from .._fitting.diagnosis import explain
-from .._fitting.result import FitResult
+from .._fit.diagnosis import explain
+from .._fit.result import FitResult
 from .checks import critical_value, require_concrete
 from .page import Page, count_statuses, decimals, in_words, number
 from .wald import transformed_intervals
@@ -36,14 +36,14 @@ def describe_sample(fit: FitResult) -> str:
 
 
 def _of_single(fit: FitResult, title: str, level: float, z: float) -> Page:
-    has_errors = fit.method == "mle" and fit.ok
+    has_errors = fit._estimator.has_errors and fit.ok
     table = [["parameter", "estimate" if fit.ok else "search ended at"]]
     table[0] += ["std. error", f"{100 * level:g}% low", f"{100 * level:g}% high"] * bool(has_errors)
     for name, ends in transformed_intervals(fit, z).items():
         row = [f"{name} (fixed)" if name in fit.fixed else name, number(fit.params[name])]
         table.append(row + [number(value) for value in (fit.se[name], *ends) if has_errors])
     below = [f"log-likelihood {decimals(fit.loglik, 4)}"]
-    if fit.method != "mle" and not np.isnan(fit.objective):
+    if not fit._estimator.is_likelihood and not np.isnan(fit.objective):
         below[0] += f"   objective {number(fit.objective)}"
     if fit.ok:
         below.append("   ".join(f"{label} {decimals(getattr(fit, key))}" for key, label in CRITERIA.items()))

@@ -8,9 +8,9 @@ from pathlib import Path
 from typing import Any
 
 from .._compare import Comparison
-from .._fit import Fit
-from .._studies.archive import replacing
-from .._studies.study import Study
+from .._inference.fit import Fit
+from .._studies.results.archive import replacing
+from .._studies.results.study import Study
 from . import fits, studies
 from .document import Document
 

@@ -12,7 +12,7 @@ import numpy as np
 
 from .. import plot
 from .._compare import Comparison
-from .._fit import Fit
+from .._inference.fit import Fit
 from .._inference.page import decimals, number
 from .._inference.risk_sets import has_order
 from .._inference.summary import CRITERIA, describe_sample, summary_page

@@ -10,7 +10,7 @@ from typing import Any
 from .. import plot
 from .._inference.page import number
 from .._status import Status
-from .._studies.study import Study
+from .._studies.results.study import Study
 from ..plot._study import TITLES
 from .document import Document
 

@@ -1,4 +1,4 @@
-"""The coordinates in which a family's parameters are searched.
+"""The coordinates in which a model's coefficients are searched.
 
 An open bound is put at infinity by a logarithm. A closed bound stays a wall of the search box, because
 optima often lie on one and no smooth map reaches it.
@@ -6,17 +6,20 @@ optima often lie on one and no smooth map reaches it.
 
 from __future__ import annotations
 
+import functools
 import math
+import operator
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Any, NamedTuple
+from typing import Any
 
 import jax.numpy as jnp
+import numpy as np
 from jax import Array, lax
 
-from .._distributions.base import Family
 from .._distributions.parameter import Parameter, Params
 from .._distributions.summary import Summary
+from .._models.base import Model
 
 # exp of this is finite, with room to spare for the data's units.
 _FAR = 600.0
@@ -24,13 +27,20 @@ _FAR = 600.0
 _MARGIN = 1e-10
 
 
-class Box(NamedTuple):
+@dataclass(frozen=True)
+class Box:
     """The limits of the search. Reaching a wall that is not closed means running away."""
 
-    low: Array
-    high: Array
-    low_closed: tuple[bool, ...]
-    high_closed: tuple[bool, ...]
+    walls: tuple[tuple[float, float, bool, bool], ...]
+    """For each coordinate, its two limits and whether each is closed."""
+
+    def _column(self, place: int) -> np.ndarray:
+        return np.array([wall[place] for wall in self.walls])
+
+    low = property(lambda self: self._column(0))
+    high = property(lambda self: self._column(1))
+    low_closed = property(lambda self: self._column(2))
+    high_closed = property(lambda self: self._column(3))
 
 
 @dataclass(frozen=True)
@@ -100,7 +110,7 @@ def _axis(parameter: Parameter, limits: tuple[Any, Any], touch: bool, data: Summ
 
 
 class Coordinates:
-    """The free parameters of a family on one standardised sample.
+    """The free coefficients of a model on one standardised sample.
 
     Args:
         fixed: Values of the parameters held fixed, in the data's own units.
@@ -111,21 +121,21 @@ class Coordinates:
 
     def __init__(
         self,
-        family: Family,
+        model: Model,
         fixed: Params,
         data: Summary,
         unit: Any,
         reach: tuple[Any, Any] | None,
         touch: bool,
     ) -> None:
-        self.family, self.fixed, self.data, self.unit = family, fixed, data, unit
-        chart = family._chart
+        self.fixed, self.data, self.unit = fixed, data, unit
+        chart = model.chart
         self.chart = chart if chart and fixed.keys() <= {p.name for p in chart.parameters} else None
-        self.parameters = self.chart.parameters if self.chart else family.parameters
-        limits = family._limits(*reach) if reach else {}
+        self.parameters = self.chart.parameters if self.chart else model.parameters
+        limits = model.limits(*reach) if reach else {}
         axes = []
         for parameter in self.parameters:
-            closed = touch and parameter.edge is not None and family._closed[parameter.edge == "upper"]
+            closed = touch and parameter.edge is not None and model.family._closed[parameter.edge == "upper"]
             if parameter.name not in fixed:
                 axes.append(_axis(parameter, limits.get(parameter.name, (None, None)), closed, data))
         # The Newton step holds a coordinate at a wall after allowing for those before it.
@@ -133,21 +143,20 @@ class Coordinates:
 
     @property
     def box(self) -> Box:
-        low, high, low_closed, high_closed = zip(*(axis.walls() for axis in self.axes), strict=True)
-        return Box(jnp.array(low), jnp.array(high), low_closed, high_closed)
+        return Box(tuple(axis.walls() for axis in self.axes))
 
     @property
-    def has_room(self) -> Array:
+    def has_room(self) -> Any:
         """Whether the data leave every parameter some values."""
         room = [axis.low < axis.high for axis in self.axes if axis.low is not None and axis.high is not None]
-        return jnp.all(jnp.array(room, bool))
+        return functools.reduce(operator.and_, room, np.True_)
 
     def with_fixed(self, free: Params, parameters: Sequence[Parameter] | None = None) -> dict[str, Any]:
         """Standardised values of all the parameters, from those of the free ones."""
         return {**free, **rescale(parameters or self.parameters, self.fixed, 1 / self.unit, free)}
 
     def decode(self, u: Sequence[Array] | Array) -> Params:
-        """The family's standardised parameters."""
+        """The model's standardised coefficients."""
         values = self.with_fixed({axis.name: axis.decode(u[i]) for i, axis in enumerate(self.axes)})
         return self.chart.to_params(values, self.data) if self.chart else values
 

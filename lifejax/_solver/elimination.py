@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 
 import jax.numpy as jnp
 import numpy as np
-from jax import Array
+from jax import Array, lax
 
 from .coordinates import Box
 from .problem import Point
@@ -65,7 +65,7 @@ def substitute(factors: Factors, along: Array, low: Array, high: Array) -> Array
 def inverse_root(factors: Factors) -> Array:
     """R such that ``R R^T`` is the inverse Hessian of the free coordinates, and 0 for the others."""
     k = len(factors.pivots)
-    root = jnp.diag(jnp.where(factors.free, factors.pivots**-0.5, 0.0))
+    root = jnp.where(np.eye(k, dtype=bool), jnp.where(factors.free, lax.rsqrt(factors.pivots), 0.0), 0.0)
     for j in reversed(range(k - 1)):
         allowance = jnp.sum(factors.multipliers[j][:, None] * root, axis=0)
         root = root - jnp.where((np.arange(k) == j)[:, None], allowance, 0.0)

@@ -4,7 +4,6 @@ from typing import Any
 
 import jax
 import jax.numpy as jnp
-import numpy as np
 from jax import Array, lax
 
 from .coordinates import Box
@@ -21,7 +20,7 @@ def descend_with(optimiser: Any, problem: Problem, box: Box, start: Array, exact
     import optax
 
     optimiser = optax.with_extra_args_support(optimiser)
-    closed = np.array(box.low_closed) | np.array(box.high_closed)
+    closed = box.low_closed | box.high_closed
     two_sided = closed & (box.high <= 1)
     width = jnp.where(two_sided, box.high - box.low, 1.0)
 

@@ -1,14 +1,16 @@
 """Damped Newton descent in a box, with one evaluation of the objective for each iteration."""
 
-from typing import NamedTuple
+import functools
+from typing import Any, NamedTuple
 
 import jax
 import jax.numpy as jnp
-from jax import Array, lax
+import numpy as np
+from jax import Array
 
 from .coordinates import Box
 from .elimination import eliminate, substitute
-from .problem import Point, Problem
+from .problem import Point, diagonal
 from .verdict import FLAT, Path
 
 MAX_ITERATIONS = 300
@@ -26,7 +28,7 @@ class _Step(NamedTuple):
     """The point is so near a regular optimum that this step need not be evaluated."""
 
 
-class _State(NamedTuple):
+class State(NamedTuple):
     point: Point
     step: _Step
     radius: Array
@@ -37,50 +39,56 @@ class _State(NamedTuple):
     done: Array
 
 
-def descend(problem: Problem, box: Box, start: Array) -> Path:
-    """Search from one start until nothing is left to gain."""
-    tolerance = _TOLERANCE + 1e-13 * problem.size
+def first_state(start: Any) -> State:
+    """The state of searches that are about to begin. The last axis of ``start`` has the coordinates."""
+    k = start.shape[-1]
 
-    def iterate(state: _State) -> _State:
-        old, taken = state.point, state.step
-        new = problem.point(taken.to)
-        gain = old.value - new.value
-        finite = jnp.isfinite(new.value + jnp.sum(new.gradient + jnp.sum(new.hessian, axis=0)))
-        # A step that promises less than the objective's rounding error cannot be judged by it.
-        noise = jnp.where(taken.decrement < 1e-6, 1e-6, 0.0) + 1e-13 * (jnp.abs(new.value) + problem.size)
-        accepted = finite & (gain > -noise)
-        point = jax.tree.map(lambda a, b: jnp.where(accepted, a, b), new, old)
-        poor = (gain < 0.1 * taken.predicted) & (taken.predicted > noise)
-        grown = jnp.maximum(2 * taken.length, state.radius)
-        radius = jnp.where(
-            poor, 0.5 * taken.length, jnp.where(gain > 0.6 * taken.predicted, grown, state.radius)
-        )
-        radius = jnp.where(accepted, radius, 0.25 * taken.length)
-        step = _propose(point, box, radius, state.quiet > 0, problem.size)
-        quiet = jnp.where(step.decrement < tolerance, state.quiet + 1, 0)
-        stuck = ~jnp.isfinite(point.value) | ~(radius > 1e-14) | (state.iterations + 1 >= MAX_ITERATIONS)
-        done = ((quiet > 0) & step.sharp) | (quiet > 3) | stuck
-        anchor = jnp.where(accepted & (gain > 1e-3), point.u, state.anchor)
-        return _State(point, step, radius, quiet, anchor, state.iterations + 1, done)
+    def every(value: Any, *shape: int) -> Any:
+        return np.broadcast_to(value, (*start.shape[:-1], *shape))
 
-    k, zero, count = problem.k, jnp.zeros(()), jnp.zeros((), int)
-    unseen = Point(start, zero + jnp.inf, jnp.zeros(k), jnp.zeros((k, k)))
-    first = _Step(start, zero, zero, zero, zero > 0)
-    end = lax.while_loop(
-        lambda state: ~state.done,
-        iterate,
-        _State(unseen, first, zero + _FIRST_RADIUS, count, start, count, zero > 0),
-    )
+    zero, count, no = every(0.0), every(np.int64(0)), every(False)
+    unseen = Point(start, every(np.inf), every(0.0, k), every(0.0, k, k))
+    return State(unseen, _Step(start, zero, zero, zero, no), every(_FIRST_RADIUS), count, start, count, no)
+
+
+@functools.partial(jax.jit, static_argnames="box")
+def advance(state: State, new: Point, box: Box, size: Array) -> State:
+    """One iteration, given the objective at ``state.step.to``. ``size`` counts the values that it sums."""
+    old, taken = state.point, state.step
+    gain = old.value - new.value
+    finite = jnp.isfinite(new.value + jnp.sum(new.gradient + jnp.sum(new.hessian, axis=0)))
+    # A step that promises less than the objective's rounding error cannot be judged by it.
+    noise = jnp.where(taken.decrement < 1e-6, 1e-6, 0.0) + 1e-13 * (jnp.abs(new.value) + size)
+    accepted = finite & (gain > -noise)
+    point = jax.tree.map(lambda a, b: jnp.where(accepted, a, b), new, old)
+    poor = (gain < 0.1 * taken.predicted) & (taken.predicted > noise)
+    grown = jnp.maximum(2 * taken.length, state.radius)
+    radius = jnp.where(poor, 0.5 * taken.length, jnp.where(gain > 0.6 * taken.predicted, grown, state.radius))
+    radius = jnp.where(accepted, radius, 0.25 * taken.length)
+    step = _propose(point, box, radius, state.quiet > 0, size)
+    quiet = jnp.where(step.decrement < _TOLERANCE + 1e-13 * size, state.quiet + 1, 0)
+    stuck = ~jnp.isfinite(point.value) | ~(radius > 1e-14) | (state.iterations + 1 >= MAX_ITERATIONS)
+    done = ((quiet > 0) & step.sharp) | (quiet > 3) | stuck
+    anchor = jnp.where(accepted & (gain > 1e-3), point.u, state.anchor)
+    return State(point, step, radius, quiet, anchor, state.iterations + 1, done)
+
+
+def path_of(end: State, start: Array) -> Path:
+    """The outcome of a finished search, with its last step taken if that needs no checking."""
     point, last = end.point, end.step
     finish = last.sharp & (end.quiet > 0)
-    stepped = Point(
-        last.to,
-        point.value - last.predicted,
-        jnp.where(last.to == point.u, point.gradient, 0.0),
-        point.hessian,
-    )
+    gradient = jnp.where(last.to == point.u, point.gradient, 0.0)
+    stepped = Point(last.to, point.value - last.predicted, gradient, point.hessian)
     return Path(
         jax.tree.map(lambda a, b: jnp.where(finish, a, b), stepped, point), start, end.anchor, end.iterations
+    )
+
+
+def ended_at(path: Path) -> State:
+    """The finished state that stands for another optimiser's search."""
+    fresh = first_state(path.start)
+    return fresh._replace(
+        point=path.end, anchor=path.anchor, iterations=path.iterations, done=jnp.asarray(True)
     )
 
 
@@ -90,7 +98,7 @@ def _propose(point: Point, box: Box, radius: Array, quiet: Array, size: Array) -
     wall = jnp.where(point.value > 50 * size, 0.95 / point.value, 0.0)
     point = point._replace(hessian=point.hessian - (wall * point.gradient)[:, None] * point.gradient)
     # A stiff coordinate, such as the scale of a Weibull with a huge shape, has a shorter unit of length.
-    units = jnp.minimum(1.0, jnp.sqrt((4 * size + jnp.abs(point.value)) / jnp.abs(jnp.diag(point.hessian))))
+    units = jnp.minimum(1.0, jnp.sqrt((4 * size + jnp.abs(point.value)) / jnp.abs(diagonal(point.hessian))))
     radii = jnp.minimum(radius * units, _LONGEST_MOVE)
     # Once nothing is left to gain, flat directions rest so that the others settle and the curvature is true.
     factors = eliminate(point, box, radii, jnp.where(quiet, FLAT, 1e-12))

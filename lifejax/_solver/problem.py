@@ -10,10 +10,8 @@ import jax.numpy as jnp
 import numpy as np
 from jax import Array, lax
 
-from .._backend import FUSES_REDUCTIONS
-from .._objectives.terms import Term
-from .jets import expand
-from .program import trace
+from .._runtime.jets import expand
+from .._runtime.program import trace
 
 
 class Point(NamedTuple):
@@ -27,56 +25,45 @@ class NoSecondDerivative(Exception):
     """JAX cannot differentiate a family's formula twice in forward mode."""
 
 
-def weighted_sums(columns: Sequence[Any], term: Term) -> list[Array]:
-    """``sum(weights * column)`` of each column, leaving out rows of weight 0 whatever they hold."""
-    weights = term.weights
-    if not term.harmless:
-        used, zero = weights > 0, lax.full_like(weights, 0)
-        columns = [lax.select(used, jnp.broadcast_to(column, zero.shape), zero) for column in columns]
-    parts = [lax.mul(weights, column) for column in columns]
-    if not FUSES_REDUCTIONS:
-        return [lax.reduce_sum(part, (0,)) for part in parts]
-    zeros = [np.zeros(())] * len(parts)
-    return list(lax.reduce(parts, zeros, lambda a, b: list(map(lax.add, a, b)), (0,)))
+def diagonal(matrix: Array) -> Array:
+    return jnp.stack([matrix[i, i] for i in range(len(matrix))])
 
 
 class Problem:
-    """A sum of terms in k coordinates. Work on the data alone is done once, when this is built."""
+    """A weighted sum in k coordinates.
 
-    def __init__(self, terms: Sequence[Term], law: Callable[[Sequence[Array]], Any], k: int) -> None:
-        def values(*u: Array) -> list[Array]:
-            d = law(u)
-            return [term.values(d) for term in terms]
+    Args:
+        values: From the coordinates, as k numbers, to an array or a number for each term.
+        weights: Those of each term.
+        used: For each term, which values count. The others are left out whatever they hold.
+    """
 
-        self.k = k
-        self._terms, self._weights = terms, [term.weights for term in terms]
-        self._program = trace(values, *[np.zeros(())] * k).lifted()
-        self.size: Any = sum(jnp.sum(weights > 0) for weights in self._weights) * 1.0
-        """The number of values summed, which sets the level of rounding error."""
+    def __init__(
+        self, values: Callable[..., Sequence[Array]], weights: Sequence[Any], used: Sequence[Any], k: int
+    ) -> None:
+        self.k, self._values, self._terms = k, values, list(zip(weights, used, strict=True))
 
     def value(self, u: Array) -> Array:
-        columns = self._program(*(u[i] for i in range(self.k)))
-        sums = [
-            jnp.sum(jnp.where(w > 0, w * column, 0.0))
-            for column, w in zip(columns, self._weights, strict=True)
-        ]
-        return sum(sums[1:], sums[0])
+        columns = self._values(*(u[i] for i in range(self.k)))
+        return sum(map(_weighted_sum, columns, self._terms), jnp.zeros(()))
 
     def point(self, u: Array) -> Point:
         """The value, gradient and Hessian, all exact."""
+        program = trace(self._values, *[np.zeros(())] * self.k)
         try:
-            jets = expand(self._program, [u[i] for i in range(self.k)])
+            jets = expand(program, [u[i] for i in range(self.k)])
         except (NotImplementedError, TypeError) as error:
             raise NoSecondDerivative(str(error)) from error
         totals: dict[Any, Any] = {}
         for jet, term in zip(jets, self._terms, strict=True):
             columns: dict[Any, Any] = dict([(None, jet.value), *jet.first.items(), *jet.second.items()])
-            for key, total in zip(columns, weighted_sums(list(columns.values()), term), strict=True):
+            for key, column in columns.items():
+                total = _weighted_sum(column, term)
                 totals[key] = totals[key] + total if key in totals else total
         indices = range(self.k)
         gradient = jnp.stack([totals.get(i, 0.0) for i in indices])
-        hessian = jnp.stack([totals.get((min(i, j), max(i, j)), 0.0) for i in indices for j in indices])
-        return Point(u, totals[None], gradient, hessian.reshape(self.k, self.k))
+        hessian = jnp.array([[totals.get((min(i, j), max(i, j)), 0.0) for i in indices] for j in indices])
+        return Point(u, totals[None], gradient, hessian)
 
     def differenced_point(self, u: Array, low: Array, high: Array) -> Point:
         """The same with the Hessian from differences of exact gradients, taken inside the box."""
@@ -85,3 +72,9 @@ class Problem:
         values, gradients = lax.map(jax.value_and_grad(self.value), jnp.concatenate([u[None], ahead, behind]))
         hessian = (gradients[1 : self.k + 1] - gradients[self.k + 1 :]) / jnp.diag(ahead - behind)[:, None]
         return Point(u, values[0], gradients[0], 0.5 * (hessian + hessian.T))
+
+
+def _weighted_sum(column: Any, term: tuple[Any, Any]) -> Array:
+    weights, used = term
+    product = lax.mul(weights, column)
+    return lax.reduce_sum(lax.select(used, product, lax.full_like(product, 0)), range(product.ndim))

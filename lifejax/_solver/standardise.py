@@ -6,8 +6,8 @@ import jax.numpy as jnp
 from jax import Array, lax
 
 from .._data.sample import Sample
-from .._distributions.base import Family
 from .._distributions.summary import Summary
+from .._models.base import Model
 
 
 def summarise(sample: Sample) -> Summary:
@@ -22,12 +22,12 @@ def summarise(sample: Sample) -> Summary:
     return Summary(times, sample.counts * jnp.where(right, share, 1.0))
 
 
-def standardise(family: Family, sample: Sample) -> tuple[Sample, Summary, Any]:
+def standardise(model: Model, sample: Sample) -> tuple[Sample, Summary, Any]:
     """The sample divided by a unit, its summary, and that unit: a power of two, which rounds nothing."""
     data = summarise(sample)
-    if not family._is_scalable():
+    if not model.is_scalable:
         return sample, data, 1.0
-    size = data.std if any(parameter.location for parameter in family.parameters) else data.magnitude
+    size = data.std if any(parameter.location for parameter in model.parameters) else data.magnitude
     bits = lax.bitcast_convert_type(lax.stop_gradient(jnp.clip(size * 2**0.5, 1e-300, 1e300)), jnp.int64)
     unit = lax.bitcast_convert_type(bits & 0x7FF0000000000000, jnp.float64)
     shrink = 1 / unit

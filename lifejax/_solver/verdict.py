@@ -1,16 +1,16 @@
 """What a finished search found, and which of several searches is the better."""
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
-import jax
 import jax.numpy as jnp
 import numpy as np
 from jax import Array
 
+from .._arrays import namespace
 from .._status import Status
 from .coordinates import Box
 from .elimination import eliminate, inverse_root
-from .problem import Point
+from .problem import Point, diagonal
 
 FLAT = 1e-5
 """Less curvature than this is none: the logarithm of a parameter would have a standard error over 300."""
@@ -40,11 +40,11 @@ class Verdict(NamedTuple):
 
 def judge(path: Path, box: Box, size: Array) -> Verdict:
     point = path.end
-    stiffness = jnp.abs(jnp.diag(point.hessian))
+    stiffness = jnp.abs(diagonal(point.hessian))
     # An optimum on a bound with no slope there is approached, and so must be put on the bound.
     near = jnp.minimum(1e-4, jnp.sqrt(1e-8 / stiffness))
-    on_low = np.array(box.low_closed) & (point.u - box.low < near)
-    on_high = np.array(box.high_closed) & (box.high - point.u < near)
+    on_low = box.low_closed & (point.u - box.low < near)
+    on_high = box.high_closed & (box.high - point.u < near)
     u = jnp.where(on_low, box.low, jnp.where(on_high, box.high, point.u))
     factors = eliminate(point._replace(u=u), box, np.full(len(u), np.inf), FLAT, slack=0.1 * _STATIONARY)
     slopes = jnp.where(factors.free, jnp.abs(factors.slopes), 0.0)
@@ -71,17 +71,18 @@ def judge(path: Path, box: Box, size: Array) -> Verdict:
     return Verdict(u, point.value, status, settled, inverse_root(factors), drift, path.iterations)
 
 
-def better(best: Verdict, other: Verdict) -> Verdict:
-    """The verdict to report.
+def best_of(values: Any, statuses: Any, settled: Any) -> Any:
+    """Which verdict to report, of those along the last axis.
 
     A search that was still falling is on an unbounded spike, and by custom loses to any that settled. Among
     equals an estimate beats a search that only came near it, and the earlier start beats the later.
     """
-
-    def handicap(verdict: Verdict) -> Array:
-        return verdict.value + jnp.where(verdict.status <= int(Status.BOUNDARY), 0.0, 1e-6)
-
-    lower = (handicap(other) < handicap(best) - 1e-9) | ~jnp.isfinite(best.value)
-    wins = jnp.where(best.settled == other.settled, lower, other.settled)
-    chosen = jax.tree.map(lambda a, b: jnp.where(wins, a, b), other, best)
-    return chosen._replace(iterations=best.iterations + other.iterations)
+    xp = namespace(values)
+    handicaps = values + xp.where(statuses <= int(Status.BOUNDARY), 0.0, 1e-6)
+    best, least, calm = np.zeros(values.shape[:-1], int), handicaps[..., 0], settled[..., 0]
+    for place in range(1, values.shape[-1]):
+        lower = (handicaps[..., place] < least - 1e-9) | ~xp.isfinite(least)
+        wins = xp.where(calm == settled[..., place], lower, settled[..., place])
+        best = xp.where(wins, place, best)
+        least, calm = xp.where(wins, handicaps[..., place], least), calm | settled[..., place]
+    return best

@@ -7,8 +7,8 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from .._fit import Fit
 from .._inference.checks import critical_value
+from .._inference.fit import Fit
 from ._axes import GUIDE, INK, axes, draw, finish, new_line
 
 if TYPE_CHECKING:

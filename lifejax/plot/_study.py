@@ -7,9 +7,9 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from .._studies.checks import one_of
-from .._studies.measures import MEASURES
-from .._studies.study import Study
+from .._studies.design.checks import one_of
+from .._studies.results.measures import MEASURES
+from .._studies.results.study import Study
 from ._axes import GUIDE, axes, finish, plain, plain_log_ticks
 
 if TYPE_CHECKING:

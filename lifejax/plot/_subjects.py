@@ -13,7 +13,7 @@ import numpy as np
 from .._compare import Comparison
 from .._data.sample import Sample
 from .._distributions.base import Distribution
-from .._fit import Fit
+from .._inference.fit import Fit
 from .._inference.kaplan_meier import SurvivalCurve, kaplan_meier
 from .._status import Status
 

@@ -9,7 +9,6 @@ import sys
 import pytest
 
 from lifejax import __version__
-from lifejax._cli import cache
 
 posix = pytest.mark.skipif(sys.platform != "linux", reason="uses XDG_CACHE_HOME and signals")
 FIT = ["fit", "--family", "exponential", "--json"]
@@ -20,7 +19,9 @@ def command(*arguments):
 
 
 def run(*arguments, data="2 4 6", **variables):
-    env = {name: value for name, value in os.environ.items() if not name.startswith("JAX_")} | variables
+    env = {
+        name: value for name, value in os.environ.items() if not name.startswith(("JAX_", "LIFEJAX_"))
+    } | variables
     return subprocess.run(
         command(*arguments), input=data, env=env, capture_output=True, text=True, check=False
     )
@@ -48,36 +49,19 @@ def test_a_fit_is_lean_and_mends_a_damaged_cache(tmp_path):
         entry.write_bytes(entry.read_bytes()[:100])
     second = run(*FIT, XDG_CACHE_HOME=str(tmp_path))
     assert second.stdout == first.stdout and "cache" not in second.stderr
-    assert [entry.stat().st_size > 100 for entry in entries] == [True, True]
-    # A warm run does not even trace, so it has no use for JAX's entry, and does not write it again.
-    (traced,) = (entry for entry in entries if entry.name.startswith("jit_"))
-    traced.unlink()
-    third = run(*FIT, data="1 2 3 6", XDG_CACHE_HOME=str(tmp_path))
+    assert entries and all(entry.stat().st_size > 100 for entry in entries)
+    third = run(*FIT, data="1 2 3 6 " * 50, XDG_CACHE_HOME=str(tmp_path), JAX_LOG_COMPILES="1")
     assert json.loads(third.stdout)["params"] == {"scale": pytest.approx(3)}
-    assert not traced.exists()
+    assert "ompil" not in third.stderr
 
 
 @posix
-@pytest.mark.parametrize("variable", ["XDG_CACHE_HOME", "JAX_COMPILATION_CACHE_DIR"])
+@pytest.mark.parametrize("variable", ["XDG_CACHE_HOME", "JAX_COMPILATION_CACHE_DIR", "LIFEJAX_CACHE"])
 def test_an_unwritable_cache_goes_unnoticed(tmp_path, variable):
     (tmp_path / "file").touch()
     result = run(*FIT, **{variable: str(tmp_path / "file" / "below")})
     assert result.returncode == 0
     assert result.stderr.splitlines()[-1].strip() == "3 units: 3 failures, 0 censored"
-
-
-def test_the_cache_is_pruned_unless_it_is_the_users_own(tmp_path, monkeypatch):
-    for age, name in enumerate(["new-cache", "old-cache"]):
-        (tmp_path / name).write_bytes(bytes(10))
-        os.utime(tmp_path / name, (1000 - age, 1000 - age))
-    monkeypatch.setattr(cache, "folder", lambda: tmp_path)
-    monkeypatch.setattr(cache, "MAX_BYTES", 15)
-    monkeypatch.setattr(cache.store, "folder", None)
-    monkeypatch.setattr(os, "environ", {"JAX_COMPILATION_CACHE_DIR": "mine"})
-    cache.enable()
-    assert os.environ.pop("JAX_COMPILATION_CACHE_DIR") == "mine" and len(os.listdir(tmp_path)) == 2
-    cache.enable()
-    assert os.listdir(tmp_path) == ["new-cache"]
 
 
 @posix

@@ -7,9 +7,8 @@ import pytest
 from jax import lax
 
 import lifejax as lj
-from lifejax._batch import vector_math
-from lifejax._batch.kernel import Kernel
-from lifejax._objectives.terms import Term
+from lifejax._runtime import vector_math
+from lifejax._runtime.kernel import Kernel
 from lifejax._solver.problem import Problem
 
 X = np.array([0.2, 0.7, 1.1, 2.5])
@@ -22,7 +21,16 @@ def running_total(x):
 
 running_total.defjvp(lambda primals, tangents: (running_total(*primals), jnp.cumsum(*tangents)))
 
+
+@jax.custom_jvp
+def scanned_total(x):
+    return lax.scan(lambda total, value: (total + value,) * 2, 0.0, x)[1]
+
+
+scanned_total.defjvp(lambda primals, tangents: (scanned_total(*primals), jnp.cumsum(*tangents)))
+
 FORMULAS = {
+    "custom rule around a scan": lambda a, b, c: scanned_total(jnp.exp(a * b * X)) * c,
     "arithmetic": lambda a, b, c: (a * X - b) / (c + X * a) * -b + 1 / a,
     "exponentials": lambda a, b, c: jnp.log1p(jnp.exp(a * X)) * jnp.expm1(b * c) + jnp.log(a + c * X),
     "powers": lambda a, b, c: (X / a) ** b + (c * X) ** 2.5 + jnp.sqrt(a + X) + (X - 0.2) ** c + (a - X) ** 3,
@@ -40,7 +48,7 @@ def test_value_gradient_and_hessian(name):
 
     @jax.jit
     def both(u):
-        point = Problem([Term(lambda d: formula(*d), weights)], lambda u: u, 3).point(u)
+        point = Problem(lambda *u: [formula(*u)], [weights], [weights > 0], 3).point(u)
 
         def total(u):
             return weights @ formula(*u)
@@ -58,12 +66,18 @@ def test_vector_math_is_accurate_everywhere(name):
     x = np.r_[sizes, -sizes, 1 + sizes, 0, 1, -1, 709.7, 709.9, -708, -800, np.inf, -np.inf, np.nan]
     with np.errstate(all="ignore"):
         expected = getattr(np, name)(x)
-    in_kernel = Kernel(getattr(jnp, name))(1, x[None])[0]
+    in_kernel = Kernel(lambda _, x, rows: getattr(jnp, name)(x))(x[None])[0]
     np.testing.assert_allclose(jax.jit(getattr(vector_math, name))(x), expected, rtol=7e-16, atol=3e-308)
     np.testing.assert_allclose(in_kernel, expected, rtol=4e-15 if name != "log1p" else 1e-13, atol=3e-308)
 
 
 def test_a_kernel_may_ignore_an_argument_or_call_the_runtime():
     rows = np.array([[3.0, 1.0, 2.0], [9.0, 8.0, 7.0]])
-    np.testing.assert_array_equal(Kernel(lambda a, unused: a * 2)(2, rows, rows), 2 * rows)
-    np.testing.assert_array_equal(Kernel(jnp.sort)(2, rows), np.sort(rows))
+    np.testing.assert_array_equal(Kernel(lambda _, pair, unused: pair[0] * 2)((rows, rows)), 2 * rows)
+    np.testing.assert_array_equal(Kernel(lambda _, a, unused: jnp.sort(a))(rows), np.sort(rows))
+
+
+@pytest.mark.parametrize(("power", "slope", "bend"), [(1.0, 1.0, 0.0), (2.0, 0.0, 2.0), (3.0, 0.0, 0.0)])
+def test_a_power_of_zero_has_the_derivatives_of_its_polynomial(power, slope, bend):
+    point = Problem(lambda a, b: [(a - 1.0) ** b], [1.0], [True], 2).point(np.array([1.0, power]))
+    assert (*point.gradient, point.hessian[0, 0]) == (slope, 0.0, bend)

@@ -5,8 +5,9 @@ from scipy import optimize, stats
 
 import lifejax as lj
 from lifejax._data.arrange import as_sample
-from lifejax._objectives import as_estimator
-from lifejax._solver.estimate import Estimate, Plan
+from lifejax._estimators import as_estimator
+from lifejax._fit.plan import Estimate, Plan
+from lifejax._models.plain import Plain
 
 TRUTH = {"shape": 1.5, "scale": 2.0}
 
@@ -38,4 +39,4 @@ def at_values(d, data, loglik=np.nan, fixed=()):
     k = len(params)
     missing, loglik, zero = np.full(k, np.nan), np.array(loglik), np.array(0)
     found = Estimate(params, missing, np.full((k, k), np.nan), missing, loglik, -loglik, zero, zero)
-    return lj.Fit(found, as_sample(data), params, Plan(type(d), as_estimator("mle"), tuple(fixed)))
+    return lj.Fit(found, as_sample(data), params, Plan(Plain(type(d)), as_estimator("mle"), tuple(fixed)))

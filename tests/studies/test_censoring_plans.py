@@ -7,7 +7,7 @@ from scipy import integrate, stats
 
 import lifejax as lj
 from lifejax import censoring
-from lifejax._studies.sampler import Sampler
+from lifejax._studies.design.sampler import Sampler
 
 UNIT = lj.Weibull(1.0, 1.0)
 

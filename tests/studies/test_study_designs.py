@@ -9,8 +9,8 @@ import pandas as pd
 import pytest
 
 import lifejax as lj
-from lifejax._studies.laws import family_named
-from lifejax._studies.toml_file import read_design
+from lifejax._studies.design.laws import family_named
+from lifejax._studies.design.toml_file import read_design
 
 LAW = lj.Weibull(1.5, 2.0)
 EXAMPLES = Path(__file__).parents[2] / "examples" / "studies"

@@ -13,7 +13,7 @@ import pytest
 from scipy import stats
 
 import lifejax as lj
-from lifejax._studies import measures
+from lifejax._studies.results import measures
 
 LAW = lj.Weibull(1.5, 2.0)
 TRUTH = {"shape": 1.5, "scale": 2.0, "sf(1.5)": np.exp(-(0.75**1.5))}
@@ -181,7 +181,7 @@ def test_a_saved_study_comes_back_whole(study, tmp_path):
 
 
 def test_a_file_of_version_1_opens_and_its_samples_are_still_drawn():
-    loaded = lj.load_study(Path(__file__).with_name("study_version_1.npz"))
+    loaded = lj.load_study(Path(__file__).with_name("released") / "study_version_1.npz")
     assert (loaded.settings, loaded.sizes, loaded.design["seed"]) == (["complete", "stopped"], [12], 5)
     assert loaded.summary()["used"].tolist() == [8] * 6
     kept, x = loaded.estimates("complete").loc[3], loaded.sample(3, "complete")

@@ -2,30 +2,23 @@
 
 import errno
 import os
-import re
 import signal
 import subprocess
 import sys
 
-import jax
 import jax.numpy as jnp
 import numpy as np
 import pandas as pd
 import pytest
 
 import lifejax as lj
-from lifejax._batch.estimates import fit_kernel
-from lifejax._objectives import as_estimator
-from lifejax._solver.estimate import Plan
-from lifejax._studies import programs
-from lifejax._studies.streams import draw_kernel, withdrawal_kernel
 
 LAW = lj.Weibull(1.5, 2.0)
 DESIGN = {"n": [20, 30], "replications": 6000, "seed": 4}
 SCRIPT = f"""
 import os, signal, sys
 import lifejax as lj
-from lifejax._studies.cell import Cell
+from lifejax._studies.running.cell import Cell
 
 used, compute = set(), Cell.compute
 Cell.compute = lambda *arguments: used.add(arguments[3]) or compute(*arguments)
@@ -71,7 +64,7 @@ def in_a_process(*arguments, **environment):
 @pytest.mark.parametrize("threads", ["1", "5"])
 def test_any_number_of_threads_and_size_of_task(expected, monkeypatch, threads):
     monkeypatch.setenv("LIFEJAX_THREADS", threads)
-    monkeypatch.setattr("lifejax._studies.runner._TASKS", 2)
+    monkeypatch.setattr("lifejax._studies.running.runner._TASKS", 2)
     assert_same(lj.simulate(LAW, **DESIGN), expected)
 
 
@@ -247,29 +240,3 @@ def test_a_dask_cluster_that_loses_a_worker(expected, tmp_path):
     altered = lj.define("mine", {"rate": "(0, inf)"}, sf=lambda x, rate: jnp.exp(-2 * rate * x))
     with pytest.raises(ValueError, match="the family's code is not what it was"):
         lj.load_study(tmp_path / "own.npz", [altered]).sample(0)
-
-
-def kernels():
-    words, x, sizes = np.zeros((8, 3), np.uint32), np.ones((8, 32)), np.full(8, 20)
-    for law in (LAW, lj.Gamma(2.0, 1.0), lj.Mixture([lj.Maxwell(0, 1), lj.ModifiedMuth(1)])):
-        yield draw_kernel(32).side_by_side, (words, jax.tree.map(lambda value: np.full(8, value), law))
-    yield withdrawal_kernel(32).side_by_side, (words, sizes, np.zeros((8, 32), int))
-    censored = lj.Sample(x, x, x, size=sizes, kinds=("exact", "right"))
-    for family, method, sample in ((lj.Gamma, "mle", censored), (lj.Weibull, "ad", lj.Sample(x, size=sizes))):
-        yield fit_kernel(Plan(family, as_estimator(method))).side_by_side, (sample, np.ones((8, 2)))
-    target = programs.target_program(lj.Weibull, {"S": programs.named_target("sf(1)")})
-    yield programs.compiled(target, 8), (np.ones((8, 2)), np.ones((8, 2)), np.ones((8, 2, 2)))
-
-
-@pytest.mark.parametrize(("function", "blocks"), list(kernels()))
-def test_kernels_lower_for_cuda_with_no_host_callback(function, blocks):
-    exported = jax.export.export(jax.jit(function), platforms=["cuda"])(np.int64(5), *blocks)
-    assert exported.platforms == ("cuda",)
-    assert not re.search(r"custom_call @\w*callback|stablehlo\.(send|recv|outfeed)", exported.mlir_module())
-
-
-def test_the_form_for_accelerators_draws_the_same_samples():
-    words = np.arange(24, dtype=np.uint32).reshape(8, 3)
-    law = jax.tree.map(lambda value: np.full(8, value), LAW)
-    kernel = draw_kernel(32)
-    np.testing.assert_allclose(jax.jit(kernel.side_by_side)(8, words, law), kernel(8, words, law), rtol=1e-13)

@@ -7,8 +7,8 @@ import pytest
 from scipy import stats
 
 import lifejax as lj
-from lifejax._studies.philox import key_from, philox
-from lifejax._studies.sampler import Sampler
+from lifejax._studies.design.philox import key_from, philox
+from lifejax._studies.design.sampler import Sampler
 
 LAW = lj.Weibull(1.5, 2.0)
 WORDS = np.array([1, 2, 3], np.uint32)

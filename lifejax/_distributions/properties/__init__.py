@@ -3,22 +3,19 @@
 from __future__ import annotations
 
 from collections.abc import Callable
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
-import jax
 import jax.numpy as jnp
 import numpy as np
 from jax import Array
 
 from ..._arrays import as_floats, is_traced
+from ..._runtime.functions import compiled
 from ..functions import Functions
 from . import comparison, entropies, moments, shape
 from .closed import closed
 from .comparison import Orders
 from .rows import concrete_rows, each_row
-
-if TYPE_CHECKING:
-    from ..base import Distribution
 
 _ONE, _TWO = np.float64(1), np.float64(2)
 
@@ -144,18 +141,6 @@ class Properties(Functions):
         """Minus half the integral of the squared density."""
         return -0.5 * jnp.exp(-self.renyi_entropy(2))
 
-    def order_statistic(self, r: int, n: int) -> Distribution:
-        """The distribution of the r-th smallest of n independent draws."""
-        from ..order_statistics import order_statistic
-
-        return order_statistic(self, r, n)
-
-    def record(self, n: int) -> Distribution:
-        """The distribution of the n-th upper record. The first record is the first draw."""
-        from ..order_statistics import record
-
-        return record(self, n)
-
     def record_joint_pdf(self, x: Any) -> Array:
         """The joint density of the first upper records, which run along the last axis; 0 unless they rise."""
         x = as_floats(x, "x")
@@ -186,13 +171,13 @@ class Properties(Functions):
         return Orders(*(_words([orders[i] for orders in found], batch) for i in range(len(Orders._fields))))
 
 
-@jax.jit
+@compiled
 def _octile_measures(d: Functions) -> tuple[Array, Array, Array]:
     e1, e2, e3, e4, e5, e6, e7 = d.ppf((np.arange(1, 8) / 8).reshape(7, *[1] * len(d.batch_shape)))
     return e6 - e2, ((e6 - e4) - (e4 - e2)) / (e6 - e2), ((e7 - e5) + (e3 - e1)) / (e6 - e2)
 
 
-@jax.jit
+@compiled
 def _record_joint_pdf(d: Functions, x: Array) -> Array:
     batch = np.broadcast_shapes(x.shape[:-1], d.batch_shape)
     x = jnp.moveaxis(jnp.broadcast_to(x, batch + x.shape[-1:]), -1, 0)

@@ -1,17 +1,16 @@
 """The closed forms that a family may have."""
 
-import functools
 from typing import Any
 
-import jax
 import jax.numpy as jnp
 import numpy as np
 from jax import Array
 
+from ..._runtime.functions import compiled
 from ..core import Core
 
 
-@functools.partial(jax.jit, static_argnums=0)
+@compiled
 def closed(name: str, d: Core, *arguments: Any) -> Array | None:
     """A family's closed form, with the full shape, or None if it has none."""
     value = getattr(d, f"_closed_{name}")(*arguments)

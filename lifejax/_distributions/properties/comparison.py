@@ -4,11 +4,11 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING, Any, NamedTuple
 
-import jax
 import jax.numpy as jnp
 import numpy as np
 from jax import Array
 
+from ..._runtime.functions import compiled
 from ..core import Core
 from .nodes import WHOLE, Nodes, nodes_of
 from .quadrature import integrate
@@ -27,7 +27,7 @@ class Orders(NamedTuple):
     mean_residual_life: Any
 
 
-@jax.jit
+@compiled
 def _reliability(nodes: Nodes, stress: Core) -> Array:
     logcdf = stress._logcdf_anywhere(nodes.x)
     some = logcdf != -jnp.inf
@@ -38,7 +38,7 @@ def stress_strength(strength: Core, stress: Core) -> Array:
     return _reliability(nodes_of(strength, WHOLE, stress), stress)
 
 
-@jax.jit
+@compiled
 def _curves(d: Core, x: Array) -> Array:
     logs = [d._logcdf_anywhere(x), d._logsf_anywhere(x), log_hazard(d, x), d._logpdf_anywhere(x)]
     return jnp.stack(logs, axis=-1)

@@ -2,16 +2,16 @@
 
 import math
 
-import jax
 import jax.numpy as jnp
 from jax import Array
 
+from ..._runtime.functions import compiled
 from ..core import Core
 from .nodes import Nodes, nodes_of
 from .quadrature import integrate, integrate_scaled
 
 
-@jax.jit
+@compiled
 def _shannon(nodes: Nodes) -> Array:
     return integrate(nodes, -nodes.log_density)
 
@@ -20,7 +20,7 @@ def shannon(d: Core) -> Array:
     return _shannon(nodes_of(d))
 
 
-@jax.jit
+@compiled
 def _renyi(nodes: Nodes, order: Array) -> Array:
     near = jnp.abs(order - 1) < 1e-5
     gap = jnp.where(near, 1e-5, order - 1)
@@ -43,16 +43,16 @@ def _deformed(value: Array, rate: Array) -> Array:
     return jnp.where(zero, value + 0.5 * rate * finite**2, jnp.expm1(safe * value) / safe)
 
 
-@jax.jit
+@compiled
 def tsallis(entropy: Array, order: Array) -> Array:
     return _deformed(entropy, 1 - order)
 
 
-@jax.jit
+@compiled
 def havrda_charvat(entropy: Array, order: Array) -> Array:
     return _deformed(entropy, 1 - order) / _deformed(jnp.asarray(math.log(2)), 1 - order)
 
 
-@jax.jit
+@compiled
 def arimoto(entropy: Array, order: Array) -> Array:
     return _deformed(entropy, 1 / order - 1)

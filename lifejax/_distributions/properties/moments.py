@@ -7,12 +7,13 @@ import jax.numpy as jnp
 import numpy as np
 from jax import Array, lax
 
+from ..._runtime.functions import compiled
 from ..core import Core
 from .nodes import Nodes, nodes_of, span_of
 from .quadrature import integrate, integrate_scaled, unscaled
 
 
-@jax.jit
+@compiled
 def _power(nodes: Nodes, centre: Array, r: Array) -> tuple[Array, Array]:
     """``E[(X - centre)**r]`` as a number and the logarithm of its unit."""
     z = nodes.x - jnp.where(jnp.isfinite(centre), centre, nodes.median)
@@ -20,16 +21,20 @@ def _power(nodes: Nodes, centre: Array, r: Array) -> tuple[Array, Array]:
     return integrate_scaled(nodes, (z / size) ** r, r * jnp.log(size))
 
 
-@jax.jit
+@compiled
+def _shifted(power: tuple[Array, Array], centre: Array) -> Array:
+    return centre + unscaled(*power)
+
+
 def _mean(nodes: Nodes) -> Array:
-    return nodes.median + integrate(nodes, nodes.x - nodes.median)
+    return _shifted(_power(nodes, nodes.median, np.float64(1)), nodes.median)
 
 
 def mean(d: Core) -> Array:
     return _mean(nodes_of(d))
 
 
-@jax.jit
+@compiled
 def _raw(power: tuple[Array, Array], support: Array, r: Array) -> Array:
     undefined = (support[0] < 0) & ((r != jnp.round(r)) | ((r < 0) & (support[1] > 0)))
     return jnp.where(undefined, jnp.nan, unscaled(*power))
@@ -40,7 +45,7 @@ def raw_moment(d: Core, r: Array) -> Array:
     return _raw(_power(nodes, np.float64(0), r), nodes.support, r)
 
 
-@jax.jit
+@compiled
 def _central(power: tuple[Array, Array], centre: Array, r: Array) -> Array:
     endless = jnp.where(jnp.isinf(centre) & (r % 2 == 0), jnp.inf, jnp.nan)
     value = jnp.where(jnp.isfinite(centre), jnp.where(r == 1, 0.0, unscaled(*power)), endless)
@@ -53,7 +58,7 @@ def central_moment(d: Core, r: Array) -> Array:
     return _central(_power(nodes, centre, r), centre, r)
 
 
-@jax.jit
+@compiled
 def _standardise(power: tuple[Array, Array], variance: tuple[Array, Array], r: Array) -> Array:
     return unscaled(power[0] / variance[0] ** (r / 2), power[1] - r / 2 * variance[1])
 
@@ -64,7 +69,7 @@ def standardised_moment(d: Core, r: Array) -> Array:
     return _standardise(_power(nodes, centre, r), _power(nodes, centre, np.float64(2)), r)
 
 
-@jax.jit
+@compiled
 def _geometric(nodes: Nodes) -> Array:
     return jnp.where(nodes.support[0] < 0, jnp.nan, jnp.exp(integrate(nodes, jnp.log(nodes.x))))
 
@@ -73,7 +78,7 @@ def geometric_mean(d: Core) -> Array:
     return _geometric(nodes_of(d))
 
 
-@jax.jit
+@compiled
 def _l_moment(nodes: Nodes, r: Array) -> Array:
     def raise_degree(k: Array, pair: tuple[Array, Array]) -> tuple[Array, Array]:
         higher = ((2 * k + 1) * (2 * cdf - 1) * pair[1] - k * pair[0]) / (k + 1)
@@ -88,7 +93,7 @@ def l_moment(d: Core, r: Array) -> Array:
     return _l_moment(nodes_of(d), r)
 
 
-@jax.jit
+@compiled
 def _decay_rates(d: Core, nodes: Nodes) -> Array:
     """The exponential rate at which the density finally falls on each side: 0 for a heavier tail.
 
@@ -110,7 +115,7 @@ def _decay_rates(d: Core, nodes: Nodes) -> Array:
     return jax.vmap(rate)(fall, nodes.support)
 
 
-@jax.jit
+@compiled
 def _mgf(nodes: Nodes, rates: Array, t: Array) -> Array:
     diverges = jnp.abs(t) > jnp.where(t > 0, rates[1], rates[0])
     value = jnp.where(diverges, jnp.inf, integrate(nodes, 1.0, jnp.where(diverges, 0.0, t) * nodes.x))
@@ -128,7 +133,7 @@ def mean_residual_life(d: Core, x: Array) -> Array:
     return _choose_residual(d, x, span.inside, nodes.median, _mean(nodes))
 
 
-@jax.jit
+@compiled
 def _choose_residual(d: Core, x: Array, logsf: Array, median: Array, mean: Array) -> Array:
     """Where the life left is lost in the rounding of x, it is that of the Pareto law with the same hazard."""
     low, high = d._support()

@@ -13,6 +13,7 @@ import numpy as np
 from jax import Array, lax
 
 from ..._arrays import is_traced
+from ..._runtime.functions import compiled
 from ..core import Core
 from ..logspace import LOG_HALF, log_difference
 from .panels import EDGES, WEIGHTS, Panels, Span, depths, ends_of, horizons, refine, tails
@@ -44,7 +45,7 @@ class Nodes(NamedTuple):
     """A constant of the order of the interquartile range."""
 
 
-@jax.jit
+@compiled
 def span_of(d: Core, lower: Array, upper: Array) -> Span:
     ends = jnp.stack([lower, upper])
     logcdf, logsf = d._logcdf_anywhere(ends), d._logsf_anywhere(ends)
@@ -63,7 +64,7 @@ def nodes_of(d: Core, span: Span = WHOLE, watched: Core | None = None) -> Nodes:
     return nodes._replace(x=x, log_density=log_density, median=x[0])
 
 
-@jax.jit
+@compiled
 def _arrange(panels: Panels, span: Span, support: Array) -> tuple[Nodes, Array, Array]:
     """The nodes, with the depth and the side of each."""
     reached = horizons(panels)
@@ -128,7 +129,7 @@ def _follow_jvp(primals: tuple[Any, ...], tangents: tuple[Any, ...]) -> Any:
     return _follow(*primals), slopes
 
 
-@jax.jit
+@compiled
 def _at_depths(d: Core, span: Span, u: Array, upper: Array) -> tuple[Array, Array]:
     x = d._quantile(*tails(span, u, upper))
     return x, d._logpdf_anywhere(x)

@@ -17,6 +17,7 @@ from jax import Array, lax
 from numpy.polynomial import legendre
 
 from ..._arrays import is_traced
+from ..._runtime.functions import compiled
 from ..core import Core
 from ..logspace import LOG_HALF, log1mexp
 
@@ -111,7 +112,7 @@ def refine(d: Core, span: Span, watched: Core | None) -> Panels:
     return carry[0].panels
 
 
-@jax.jit
+@compiled
 def _compiled_loop(d: Core, span: Span, watched: Core | None) -> Panels:
     end = lax.while_loop(lambda c: c[1].wanted, lambda c: _step(d, span, watched, *c), _start(span))
     return end[0].panels
@@ -132,23 +133,23 @@ def _step(
     return state, _request(span, state)
 
 
-@jax.jit
+@compiled
 def _formulas(d: Core, log_p: Array, log_q: Array) -> tuple[list[Array], Array]:
     x = lax.optimization_barrier(d._quantile(log_p, log_q))
     return [x, d._logpdf_anywhere(x), d._logcdf_anywhere(x), d._logsf_anywhere(x)], ends_of(d)
 
 
-@jax.jit
+@compiled
 def ends_of(d: Core) -> Array:
     return jnp.stack([jnp.asarray(end, float) for end in d._support()])
 
 
-@jax.jit
+@compiled
 def _probability(d: Core, x: Array) -> Array:
     return jnp.exp(d._logcdf_anywhere(x))
 
 
-@jax.jit
+@compiled
 def _request(span: Span, state: _State) -> _Request:
     count, panels = state[:2]
     reached = horizons(panels)
@@ -169,7 +170,7 @@ def _request(span: Span, state: _State) -> _Request:
     return _Request(slots, low, high, upper, log_p.ravel(), log_q.ravel(), slots[0] < _PANELS)
 
 
-@jax.jit
+@compiled
 def _store(
     span: Span, state: _State, asked: _Request, values: list[Array], other: Array, ends: Array
 ) -> _State:

@@ -16,6 +16,7 @@ import numpy as np
 from jax import Array, lax
 
 from ..._arrays import as_floats
+from ..._runtime.functions import compiled
 from ..core import Core
 from .nodes import ANCHORS, WHOLE, Nodes, nodes_of, span_of
 from .rows import each_row
@@ -47,7 +48,7 @@ def _between(d: Core, lower: Array, upper: Array) -> tuple[Nodes, Any]:
     return nodes_of(d, span), span.inside
 
 
-@jax.jit
+@compiled
 def _integrate_all(nodes: Nodes, log_mass: Array, values: Array) -> Array:
     rank, shape = log_mass.ndim, values.shape[1:]
 

@@ -1,6 +1,5 @@
 """Applying a function of one distribution to every member of a batch."""
 
-import functools
 import math
 from collections.abc import Callable
 from typing import Any
@@ -11,6 +10,7 @@ import numpy as np
 from jax import lax
 
 from ..._arrays import is_traced, namespace
+from ..._runtime.functions import compiled
 from ..core import Core
 
 # Up to this many concrete rows, a loop in Python is quicker than compiling one.
@@ -37,7 +37,7 @@ def each_row(function: Callable[..., Any], *arguments: Any) -> Any:
     return jax.tree.map(stacked, *(function(*jax.tree.map(lambda a, i=i: a[i], rows)) for i in range(count)))
 
 
-@functools.partial(jax.jit, static_argnums=0)
+@compiled
 def _mapped(function: Callable[..., Any], rows: Any) -> Any:
     return lax.map(lambda row: function(*row), rows)
 

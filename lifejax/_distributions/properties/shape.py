@@ -9,6 +9,7 @@ import jax.numpy as jnp
 import numpy as np
 from jax import Array, lax
 
+from ..._runtime.functions import compiled
 from ..functions import Functions
 from .nodes import Nodes, nodes_of
 
@@ -19,7 +20,7 @@ def mode(d: Functions) -> Array:
     return _mode(d, nodes_of(d))
 
 
-@jax.jit
+@compiled
 def _mode(d: Functions, nodes: Nodes) -> Array:
     def slope(law: Functions, x: Array) -> tuple[Array, Array]:
         return jax.jvp(law._logpdf_anywhere, (x,), (jnp.ones_like(x),))
@@ -58,7 +59,7 @@ def _mode(d: Functions, nodes: Nodes) -> Array:
     return jnp.where(jnp.isnan(nodes.horizon).any(), jnp.nan, value)
 
 
-@jax.jit
+@compiled
 def log_hazard(d: Functions, x: Array) -> Array:
     return d._on_support(d._log_hazard, x, -np.inf, np.inf)
 

@@ -1,1 +1,0 @@
-"""Running a function of one sample over many, in blocks, on every core."""

@@ -1,0 +1,45 @@
+"""Fitting a batch of any shape and size, in blocks on every core or device."""
+
+from __future__ import annotations
+
+import math
+from typing import Any
+
+import jax
+import numpy as np
+
+from .._arrays import is_traced
+from .._data.sample import Sample
+from .._runtime import blocks
+from .block import Block
+from .plan import Estimate, Plan
+
+# Fewer observations than this are fitted sooner than threads are started.
+_WORTH_A_THREAD = 2**12
+
+
+def estimate_all(plan: Plan, sample: Sample, given: Any) -> Estimate:
+    """Fit every sample of a batch. ``given`` has the batch's shape and one more axis for the coefficients.
+
+    Concrete data give NumPy arrays, and a row's result does not depend on the other rows.
+    """
+    batch = sample.batch_shape
+    flat, given = jax.tree.map(lambda a: a.reshape(-1, *a.shape[len(batch) :]), (sample, given))
+    found = Block(flat, given).estimate(plan) if is_traced((flat, given)) else _in_blocks(plan, flat, given)
+    return jax.tree.map(lambda a: a.reshape(batch + a.shape[1:]), found)
+
+
+def _in_blocks(plan: Plan, sample: Sample, given: Any) -> Estimate:
+    sample, given = jax.tree.map(np.asarray, (sample, given))
+    devices, (total, length) = blocks.local_devices(), sample.lower.shape
+    on_cpu = blocks.is_cpu(devices[0])
+    workers = blocks.threads() if on_cpu else len(devices)
+    workers = max(1, min(workers, total * length // _WORTH_A_THREAD))
+    rows = math.ceil(total / (workers * math.ceil(total / blocks.capacity(length, devices[0]) / workers)))
+
+    def run(index: int) -> Estimate:
+        part, values = jax.tree.map(lambda a: a[index * rows : (index + 1) * rows], (sample, given))
+        return Block(part, values, devices[0 if on_cpu else index % len(devices)]).estimate(plan)
+
+    parts = blocks.in_parallel(run, range(math.ceil(total / rows)))
+    return jax.tree.map(lambda *arrays: np.concatenate(arrays), *parts)

@@ -1,0 +1,43 @@
+"""What is asked of a fit, and what it finds."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+from jax import Array
+
+from .._distributions.base import Family
+from .._estimators.terms import Estimator
+from .._models.base import Model
+
+
+@dataclass(frozen=True)
+class Plan:
+    """All that a fit depends on, apart from numbers."""
+
+    model: Model
+    estimator: Estimator
+    fixed: tuple[str, ...] = ()
+    started: tuple[str, ...] = ()
+    """The coefficients with a given start. With any, the search is local."""
+    optimiser: Any = None
+
+    @property
+    def family(self) -> Family:
+        return self.model.family
+
+
+class Estimate(NamedTuple):
+    """The outcome for each sample. Vectors follow the model's coefficients, fixed ones included."""
+
+    params: Array
+    se: Array
+    """From the observed information. NaN where fixed or on a bound, with no estimate, and unless by ML."""
+    correlation: Array
+    suspects: Array
+    """With no estimate, how much each parameter is involved; for a runaway, signed by its direction."""
+    loglik: Array
+    objective: Array
+    status: Array
+    iterations: Array

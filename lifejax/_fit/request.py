@@ -1,0 +1,111 @@
+"""Checking the arguments of a fit, and running it."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from typing import Any
+
+import jax
+import numpy as np
+
+from .._arrays import as_floats, is_traced, namespace
+from .._catalogue import as_family
+from .._data import arrange
+from .._data.faults import raise_first, support_faults
+from .._data.sample import Sample
+from .._distributions.base import Distribution, Family
+from .._estimators import as_estimator
+from .._models.plain import Plain
+from .._status import Status
+from .batches import estimate_all
+from .plan import Plan
+from .result import FitResult
+
+
+def require_float64() -> None:
+    if jax.dtypes.canonicalize_dtype(float) != np.float64:
+        raise RuntimeError(
+            "lifejax fits in double precision, which is turned off: unset JAX_ENABLE_X64, or call "
+            "jax.config.update('jax_enable_x64', True) before anything else"
+        )
+
+
+def run_fit(
+    family: Any, data: Any, method: str = "mle", fixed: Any = None, start: Any = None, solver: Any = None
+) -> FitResult:
+    """``lifejax.fit`` without its warning."""
+    require_float64()
+    sample = arrange.as_sample(data)
+    plan, values = make_plan(family, method, fixed, start, solver)
+    plan.estimator.refuse(plan.family, sample, plan.fixed)
+    try:
+        batch = np.broadcast_shapes(sample.batch_shape, *(value.shape for value in values.values()))
+    except ValueError:
+        shapes = ", ".join(f"{name} has {value.shape}" for name, value in values.items() if value.shape)
+        raise ValueError(
+            f"fixed and start must broadcast against the batch {sample.batch_shape}: {shapes}"
+        ) from None
+    held = {name: values[name] for name in plan.fixed}
+    single = not batch and not is_traced((sample, values))
+    if single:
+        _check_support(plan.family, sample, held)
+    sample = arrange.broadcast(sample, batch)
+    xp = namespace(values)
+    given = xp.stack([xp.broadcast_to(values.get(name, 0.0), batch) for name in plan.model.names], axis=-1)
+    result = FitResult(estimate_all(plan, sample, given), sample, given, plan)
+    if single and result.status == Status.INVALID_DATA:
+        raise ValueError(f"no {plan.family.name} distribution has these data in its support")
+    return result
+
+
+def make_plan(family: Any, method: str, fixed: Any, start: Any, solver: Any) -> tuple[Plan, dict[str, Any]]:
+    """The plan of a fit, and the checked fixed and starting values by name."""
+    family = as_family(family)
+    if solver is not None and not (hasattr(solver, "init") and hasattr(solver, "update")):
+        raise TypeError(f"solver must be an optax optimiser such as optax.lbfgs(), not {solver!r:.60}")
+    held = _values(family, fixed, "fixed")
+    started = {name: value for name, value in _values(family, start, "start").items() if name not in held}
+    values = held | started
+    if len(values) == len(family.parameters) and not is_traced(values):
+        family(**values)
+    return Plan(Plain(family), as_estimator(method), tuple(held), tuple(started), solver), values
+
+
+def _values(family: Family, given: Any, what: str) -> dict[str, Any]:
+    if given is None:
+        return {}
+    given = given.params if isinstance(given, Distribution) else given
+    names = family._names()
+    if not isinstance(given, Mapping):
+        raise TypeError(
+            f"{what} must be a dict by parameter name, such as {{{names[0]!r}: 1.0}}, not {given!r:.60}"
+        )
+    if unknown := [name for name in given if name not in names]:
+        raise ValueError(
+            f"{what} names {unknown[0]!r}, but the parameters of {family.name} are {', '.join(names)}"
+        )
+    values = {}
+    for parameter in family.parameters:
+        if parameter.name in given:
+            values[parameter.name] = value = as_floats(given[parameter.name], f"{what} {parameter.name}")
+            if not is_traced(value):
+                parameter.check(value, f"{what} value for {family.name}")
+    return values
+
+
+def _check_support(family: Family, sample: Sample, fixed: dict[str, Any]) -> None:
+    with np.errstate(all="ignore"), jax.ensure_compile_time_eval():
+        unknown = dict.fromkeys(family._names(), np.float64(np.nan))
+        low, high = map(float, family._for_formulas(unknown | fixed)._support())
+    lower, upper = sample.bounds
+    outside = support_faults(lower, upper, (low, high), family._closed) & (sample.counts > 0)
+    times = np.where(lower == -np.inf, upper, lower)
+    ends = [f"x {'>=' if family._closed[0] else '>'} {low:g}"] * (low > -np.inf)
+    ends += [f"x {'<=' if family._closed[1] else '<'} {high:g}"] * (high < np.inf)
+    reason = f"the data are outside the support of {family.name} ({' and '.join(ends)})"
+    if np.any(outside & (times == 0)):
+        reason += (
+            "; a failure at exactly zero has zero or infinite density, so give it as left-censored "
+            "at the recording precision, with Sample.intervals"
+        )
+    raise_first([(outside, reason)], times)

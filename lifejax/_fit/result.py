@@ -1,0 +1,150 @@
+"""The result of a fit, before any inference."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field
+from typing import Any
+
+import jax
+import numpy as np
+
+from .._arrays import is_traced, namespace
+from .._data.sample import Sample
+from .._distributions.base import Distribution, Family
+from .._estimators.terms import Estimator
+from .._status import Status
+from .plan import Estimate, Plan
+
+
+@jax.tree_util.register_dataclass
+@dataclass(frozen=True, eq=False, repr=False)
+class FitResult:
+    """Estimates for one sample or a batch, whose leading axes every attribute has.
+
+    With no estimate, ``params`` and ``loglik`` are those of the point where the search ended.
+    """
+
+    _estimate: Estimate
+    sample: Sample
+    _given: Any
+    _plan: Plan = field(metadata={"static": True})
+
+    @property
+    def family(self) -> Family:
+        return self._plan.family
+
+    @property
+    def _estimator(self) -> Estimator:
+        return self._plan.estimator
+
+    @property
+    def method(self) -> str:
+        return self._plan.estimator.name
+
+    @property
+    def fixed(self) -> dict[str, Any]:
+        """The parameters that were held fixed."""
+        return {name: value for name, value in self._by_name(self._given).items() if name in self._plan.fixed}
+
+    @property
+    def params(self) -> dict[str, Any]:
+        """All the parameters by name, fixed ones included."""
+        return self._by_name(self._estimate.params)
+
+    @property
+    def se(self) -> dict[str, Any]:
+        """Standard errors from the observed information.
+
+        NaN for a parameter that is fixed or on a bound, with no estimate, and for methods other than ML.
+        """
+        return self._by_name(self._estimate.se)
+
+    @property
+    def cov(self) -> Any:
+        """The covariance matrix, in the order of ``params``, and NaN wherever ``se`` is."""
+        se = self._estimate.se
+        return self._estimate.correlation * se[..., np.newaxis] * se[..., np.newaxis, :]
+
+    @property
+    def loglik(self) -> Any:
+        """The log-likelihood at the estimate, whatever the method."""
+        return self._estimate.loglik[()]
+
+    @property
+    def objective(self) -> Any:
+        """The minimised value of ``lifejax.objective``."""
+        return self._estimate.objective[()]
+
+    @property
+    def status(self) -> Any:
+        """A ``Status``, or an integer array for a batch."""
+        status = self._estimate.status
+        return status if status.ndim or is_traced(status) else Status(int(status))
+
+    @property
+    def ok(self) -> Any:
+        """Whether there is an estimate."""
+        return (self._estimate.status <= int(Status.BOUNDARY))[()]
+
+    @property
+    def iterations(self) -> Any:
+        """Evaluations of the objective, over all starts."""
+        return self._estimate.iterations[()]
+
+    @property
+    def distribution(self) -> Distribution:
+        return self._plan.model.law(self.params, self.sample._columns)._registered()
+
+    @property
+    def n(self) -> Any:
+        """The number of units, failed or not."""
+        return self.sample.n
+
+    @property
+    def n_params(self) -> int:
+        """The number of parameters that were estimated."""
+        return len(self._plan.model.parameters) - len(self._plan.fixed)
+
+    @property
+    def aic(self) -> Any:
+        """``-2 loglik + 2k``."""
+        return self._penalised(2.0)
+
+    @property
+    def aicc(self) -> Any:
+        """``AIC + 2k(k+1)/(n-k-1)``; inf unless ``n > k + 1``."""
+        xp, spare = namespace(self), self.n - self.n_params - 1
+        return xp.where(spare > 0, self._penalised(2 * self.n / xp.where(spare > 0, spare, 1.0)), np.inf)[()]
+
+    @property
+    def bic(self) -> Any:
+        """``-2 loglik + k log n``."""
+        return self._penalised(self._log(self.n))
+
+    @property
+    def hqic(self) -> Any:
+        """``-2 loglik + 2k log log n``."""
+        return self._penalised(2 * self._log(self._log(self.n)))
+
+    @property
+    def caic(self) -> Any:
+        """``-2 loglik + k (log n + 1)``."""
+        return self._penalised(self._log(self.n) + 1)
+
+    def __getitem__(self, index: Any) -> Any:
+        """The fits of a batch at an index of its leading axes."""
+        batch = self.sample.batch_shape
+        if not batch:
+            raise TypeError("only a batch of fits can be indexed; the estimates are in .params")
+        chosen = np.arange(int(np.prod(batch))).reshape(batch)[index]
+        return jax.tree.map(lambda a: a.reshape(-1, *a.shape[len(batch) :])[chosen], self)
+
+    def _by_name(self, vectors: Any) -> dict[str, Any]:
+        return {name: vectors[..., i][()] for i, name in enumerate(self._plan.model.names)}
+
+    def _penalised(self, each: Any) -> Any:
+        return -2 * self.loglik + self.n_params * each
+
+    def _log(self, value: Any) -> Any:
+        xp = namespace(self)
+        return xp.log(xp.where(value > 0, value, np.nan))

@@ -1,0 +1,272 @@
+"""The stages of a fit, each a pure JAX function of one sample that is compiled on its own.
+
+Only ``search`` and ``screen`` depend on the estimator, and then only through the forms of its terms. After
+the arguments that describe it, every stage takes a case, what the sample's cases share, and sets of rows.
+"""
+
+from __future__ import annotations
+
+import functools
+import operator
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+import jax
+import jax.numpy as jnp
+import numpy as np
+from jax import Array, lax
+
+from .._data import arrange
+from .._data.faults import support_faults, value_faults
+from .._data.sample import Sample
+from .._distributions.parameter import Params
+from .._distributions.summary import stack_starts
+from .._estimators.terms import Form
+from .._models.base import Model
+from .._runtime.jets import expand
+from .._runtime.program import Program, trace
+from .._runtime.rows import Rows
+from .._solver import newton
+from .._solver.coordinates import Box, Coordinates, rescale
+from .._solver.first_order import descend_with
+from .._solver.problem import Problem, diagonal
+from .._solver.standardise import reach, standardise
+from .._solver.verdict import judge
+from .._status import Status
+
+
+@dataclass(frozen=True)
+class Space:
+    """What decides the coordinates of a search.
+
+    Attributes:
+        columns: The names of the sample's columns.
+        spans: Whether the support has to reach every observation, and ``touches`` whether it may end on one.
+    """
+
+    model: Model
+    fixed: tuple[str, ...]
+    columns: tuple[str, ...]
+    spans: bool
+    touches: bool
+
+    def pick(self, given: Array, names: Sequence[str]) -> dict[str, Array]:
+        return {name: given[self.model.names.index(name)] for name in names}
+
+    def on(self, sample: Sample, given: Array) -> Coordinates:
+        scaled, data, unit = standardise(self.model, sample)
+        ends = reach(scaled) if self.spans else None
+        return Coordinates(self.model, self.pick(given, self.fixed), data, unit, ends, self.touches)
+
+    def decoder(self) -> tuple[Program, Box]:
+        """The map from coordinates and a frame to standardised coefficients, and the limits of the former."""
+        found = []
+
+        def run(columns: Any, given: Array) -> None:
+            coordinates = self.on(_sample_of(Rows(columns, columns["lower"] > 0)), given)
+            found.append((_decoder(self.model, coordinates)[0], coordinates.box))
+
+        rows = np.ones(2)
+        jax.eval_shape(run, dict.fromkeys(self.columns, rows), np.ones(len(self.model.names)))
+        return found[0]
+
+
+def _decoder(model: Model, coordinates: Coordinates) -> tuple[Program, list[Array]]:
+    def decode(*u: Array) -> list[Array]:
+        values = coordinates.decode(u)
+        return [jnp.asarray(values[name], float) for name in model.names]
+
+    return trace(decode, *[np.zeros(())] * len(coordinates.axes)).lifted().detached()
+
+
+def _sample_of(rows: Rows, *kinds: tuple[str, ...]) -> Sample:
+    weights = jnp.where(rows.used, rows.columns["weights"], 0.0)
+    return arrange.from_columns(rows.columns | {"weights": weights}, *kinds)
+
+
+class Prepared(NamedTuple):
+    unit: Array
+    """What the data are to be divided by."""
+    valid: Array
+    has_failures: Array
+    frame: list[Array]
+    """All that the coordinates take from the data and the fixed values."""
+    starts: Array | None
+    """A row of coordinates for each."""
+
+
+def prepare(
+    space: Space, started: tuple[str, ...] | None, _: None, given: Array, rows: Sequence[Rows]
+) -> Prepared:
+    """Check a sample, and find its unit and starts. ``started`` is None if there will be no search."""
+    sample = _sample_of(rows[0])
+    coordinates = space.on(sample, given)
+    valid = _is_valid(space.model, sample, rows[0].used, coordinates.fixed) & coordinates.has_room
+    checked = Prepared(jnp.asarray(coordinates.unit, float), valid, sample.failures > 0, [], None)
+    if started is None:
+        return checked
+    model, known = space.model, space.pick(given, space.fixed + started)
+    starts = (
+        {}
+        if len(known) == len(model.names)
+        else stack_starts(model.starts(coordinates.data, sample._columns))
+    )
+    if started:
+        starts = {name: values[0] for name, values in starts.items()}
+    starts = stack_starts(starts | rescale(model.parameters, known, 1 / coordinates.unit, starts))
+    return checked._replace(frame=_decoder(model, coordinates)[1], starts=coordinates.encode(starts))
+
+
+def _is_valid(model: Model, sample: Sample, present: Array, fixed: Params) -> Array:
+    # Ends that depend on a free parameter come out NaN, and rule nothing out.
+    support = model.law({**dict.fromkeys(model.names, jnp.nan), **fixed}, sample._columns)._support()
+    bad = support_faults(*sample.bounds, support, model.family._closed) & (sample.counts > 0)
+    for mask, _ in value_faults(sample.lower, sample.upper, sample.weights, sample.entry):
+        bad |= mask & present
+    allowed = (p.contains(fixed[p.name]) for p in model.parameters if p.name in fixed)
+    return functools.reduce(operator.and_, allowed, ~jnp.any(bad) & (sample.n > 0))
+
+
+class Context(NamedTuple):
+    """What an evaluation of the objective needs of a sample, besides its rows."""
+
+    frame: list[Array]
+    equation: dict[str, Array] | None
+    """The columns of the objective's term that has no rows."""
+    size: Array
+    """The number of values summed, which sets the level of rounding error."""
+
+
+def _problem(
+    model: Model,
+    forms: Sequence[Form],
+    decode: Callable[..., Any],
+    k: int,
+    equation: Any,
+    rows: Sequence[Rows],
+) -> Problem:
+    terms = [*rows, *([Rows(equation, np.True_)] if equation else [])]
+
+    def values(*u: Array) -> list[Array]:
+        named = dict(zip(model.names, decode(*u), strict=True))
+        return [form(model.law(named, t.columns), t.columns) for form, t in zip(forms, terms, strict=True)]
+
+    return Problem(values, [t.columns["weight"] for t in terms], [t.used for t in terms], k)
+
+
+def _in_coordinates(space: Space, forms: Sequence[Form], context: Context, rows: Any) -> tuple[Problem, Box]:
+    decode, box = space.decoder()
+    k = len(box.walls)
+    return _problem(space.model, forms, lambda *u: decode(*u, *context.frame), k, context.equation, rows), box
+
+
+def screen(space: Space, forms: Sequence[Form], start: Array, context: Context, rows: Any) -> Array:
+    """The objective at a start."""
+    return _in_coordinates(space, forms, context, rows)[0].value(start)
+
+
+def total(model: Model, forms: Sequence[Form], _: None, shared: tuple[Array, Any], rows: Any) -> Array:
+    """The objective at a vector of standardised coefficients."""
+    values, equation = shared
+    return _problem(model, forms, lambda *u: u, len(values), equation, rows).value(values)
+
+
+def search(
+    space: Space, forms: Sequence[Form], state: newton.State, shared: tuple[Context, Array], rows: Any
+) -> tuple[newton.State, Array]:
+    """One Newton iteration, and whether to go on before pausing at a given count of them."""
+    context, pause = shared
+    problem, box = _in_coordinates(space, forms, context, rows)
+    state = newton.advance(state, problem.point(state.step.to), box, context.size)
+    return state, ~state.done & (state.iterations < pause)
+
+
+def search_with(
+    space: Space,
+    forms: Sequence[Form],
+    optimiser: Any,
+    exact: bool,
+    start: Array,
+    context: Context,
+    rows: Any,
+) -> newton.State:
+    """A whole search by an optax optimiser, L-BFGS by default. ``exact`` says that there is a Hessian."""
+    import optax
+
+    problem, box = _in_coordinates(space, forms, context, rows)
+    return newton.ended_at(descend_with(optimiser or optax.lbfgs(), problem, box, start, exact))
+
+
+class Found(NamedTuple):
+    """The outcome of a search or a closed form. ``se`` is for an objective that is minus a log-likelihood."""
+
+    params: Array
+    standardised: Array
+    status: Array
+    value: Array
+    settled: Array
+    se: Array
+    correlation: Array
+    suspects: Array
+    iterations: Array
+
+
+class Units(NamedTuple):
+    """What takes coefficients back to the data's units."""
+
+    unit: Array
+    given: Array
+
+
+def _restated(space: Space, values: Params, units: Units) -> list[Array]:
+    model = space.model
+    unit = units.unit if model.is_scalable else 1.0
+    restored = rescale(model.parameters, values, unit) | space.pick(units.given, space.fixed)
+    return [jnp.asarray(table[name], float) for table in (restored, values) for name in model.names]
+
+
+def conclude(
+    space: Space, canonical: bool, case: tuple[newton.State, Array], shared: tuple[Any, Array, Units], _: Any
+) -> Found:
+    """Judge a finished search from its state and its start, and restate it in the data's units."""
+    (frame, size, units), (decode, box), model = shared, space.decoder(), space.model
+    verdict = judge(newton.path_of(*case), box, size)
+    free, k = len(box.walls), len(model.names)
+
+    def restate(*u: Array) -> list[Array]:
+        values = dict(zip(model.names, decode(*u, *frame), strict=True))
+        return _restated(space, model.canonical(values) if canonical else values, units)
+
+    jets = expand(trace(restate, *[np.zeros(())] * free), list(verdict.u))
+    both = jnp.stack([jet.value for jet in jets])
+    jacobian = jnp.array([[jet.first.get(i, 0.0) for i in range(free)] for jet in jets[:k]])
+    root = jnp.sum(jacobian[:, :, None] * verdict.root, axis=1)
+    largest = jnp.max(jnp.abs(root), axis=1)
+    on_ridge = verdict.status == int(Status.NOT_IDENTIFIED)
+    moves = jnp.where(on_ridge, largest, jnp.sum(jacobian * verdict.drift, axis=1))
+    sensitivity = jnp.max(jnp.abs(jacobian), axis=1)
+    suspects = jnp.where(sensitivity > 0, moves / sensitivity, 0.0)
+
+    # Errors and correlations are kept apart, because a variance overflows long before its root does.
+    rows = root / largest[:, None]
+    products = jnp.sum(rows[:, None] * rows, axis=-1)
+    norms, has_error = lax.sqrt(diagonal(products)), largest > 0
+    se = jnp.where(has_error, largest * norms, jnp.nan)
+    correlation = jnp.where(has_error & has_error[:, None], products / (norms * norms[:, None]), jnp.nan)
+    outcome = (verdict.status, verdict.value, verdict.settled)
+    return Found(both[:k], both[k:], *outcome, se, correlation, suspects, verdict.iterations)
+
+
+def solve(
+    space: Space, closed_form: Any, kinds: tuple[str, ...], _: None, units: Units, rows: Sequence[Rows]
+) -> tuple[Array, Array, Array]:
+    """The coefficients with no search, as they are and standardised, and whether they are in range."""
+    model = space.model
+    shrink = 1 / units.unit if model.is_scalable else 1.0
+    unknown = dict.fromkeys(model.names, jnp.nan)
+    values = rescale(model.parameters, space.pick(units.given, space.fixed), shrink, unknown)
+    if closed_form is not None:
+        values = closed_form(model.family, _sample_of(rows[0], kinds), values)
+    both, k = jnp.stack(_restated(space, values, units)), len(model.names)
+    return both[:k], both[k:], jnp.all(jnp.stack([p.contains(values[p.name]) for p in model.parameters]))

@@ -1,0 +1,1 @@
+"""What a study is to do: settings, censoring plans, samples, and users' functions."""

@@ -1,0 +1,64 @@
+"""The functions of ``lifejax.censoring``, which check their arguments and build a plan."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+
+from ..._distributions.base import Distribution
+from . import checks, plans
+
+__all__ = ["hybrid", "progressive", "random", "type1", "type2"]
+
+
+def type1(time: float | None = None, *, rate: float | None = None) -> plans.CensoringPlan:
+    """The test stops at ``time``, or when a share ``rate`` of the units are expected to be alive."""
+    if (time is None) == (rate is None):
+        raise ValueError("type1 needs either time or rate")
+    if rate is None:
+        return plans.TypeI(checks.number(time, "time"), None)
+    return plans.TypeI(None, checks.number(rate, "rate", 0, 1))
+
+
+def type2(*, r1: float | Mapping[int, int] = 0, r2: float | Mapping[int, int] = 0) -> plans.CensoringPlan:
+    """The ``r1`` smallest and ``r2`` largest lifetimes are not seen, as in ``Sample.type2``."""
+    return plans.TypeII(checks.as_count(r1, "r1"), checks.as_count(r2, "r2"))
+
+
+def progressive(removed: Sequence[int] | Mapping[int, Sequence[int]]) -> plans.CensoringPlan:
+    """At the i-th failure, ``removed[i]`` survivors are withdrawn at random.
+
+    The failures and withdrawals must add up to n, so several sizes need a dict of schemes by n.
+    """
+
+    def scheme(counts: Sequence[int]) -> tuple[int, ...]:
+        return tuple(checks.whole(count, "each entry of removed") for count in checks.sequence(counts))
+
+    if isinstance(removed, Mapping):
+        return plans.Progressive({n: scheme(each) for n, each in checks.by_size(removed, "removed").items()})
+    return plans.Progressive(scheme(removed))
+
+
+def hybrid(time: float, failures: float | Mapping[int, int], stop: str = "first") -> plans.CensoringPlan:
+    """The test stops at ``time`` or after a number of ``failures``.
+
+    ``stop`` says which: the ``"first"`` to come (Type-I hybrid censoring) or the ``"last"`` (Type-II hybrid).
+    """
+    stop = checks.one_of(stop, ("first", "last"), "stop")
+    return plans.Hybrid(checks.number(time, "time"), checks.as_count(failures, "failures"), stop)
+
+
+def random(rate: float | None = None, law: str | Distribution = "exponential") -> plans.CensoringPlan:
+    """Each unit is censored at its own independent time.
+
+    Args:
+        rate: The expected share censored. The times are stretched to give it, and count from the lower end of
+            the lifetimes' support, or from 0 if there is none. Without a rate, they follow ``law`` as it is.
+        law: ``"exponential"``, ``"uniform"`` or a distribution.
+    """
+    if not isinstance(law, Distribution):
+        checks.one_of(law, ("exponential", "uniform"), "law of censoring times")
+        if rate is None:
+            raise ValueError("random censoring needs a rate, or a distribution as its law")
+    elif law.batch_shape:
+        raise ValueError("the law of censoring times must be one distribution, not a batch")
+    return plans.Random(None if rate is None else checks.number(rate, "rate", 0, 1), law)

@@ -1,0 +1,78 @@
+"""Settings and censoring plans as plain values, and back."""
+
+from __future__ import annotations
+
+import inspect
+import json
+import math
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+from ..._distributions.base import Distribution, Family
+from . import censoring
+from .checks import Count, as_count, known_keys, one_of
+from .laws import build_law, describe_law
+from .plans import CensoringPlan
+from .sampler import Sampler
+from .settings import Setting
+
+
+def describe_setting(setting: Setting) -> dict[str, Any]:
+    """A setting as JSON holds it. An unknown truth is None, and an infinite one is text."""
+    described = {
+        "name": setting.name,
+        "law": describe_law(setting.law),
+        "family": setting.family.name,
+        "fixed": setting.fixed,
+        "start": setting.start,
+        "truth": {
+            name: value if math.isfinite(value) else None if math.isnan(value) else repr(value)
+            for name, value in setting.truth.items()
+        },
+    }
+    if setting.outliers:
+        described["outliers"] = describe_law(setting.outliers[0]) | {"count": setting.outliers[1]}
+    if setting.censoring:
+        described["censoring"] = {"plan": setting.censoring.name} | {
+            name: describe_law(value) if isinstance(value, Distribution) else value
+            for name, value in setting.censoring.arguments().items()
+        }
+    return json.loads(json.dumps(described))
+
+
+def build_outliers(
+    table: Any, where: str, default: Family | None = None, own: Sequence[Family] = ()
+) -> tuple[Distribution, Count]:
+    return build_law(table, where, default, own, ("count",)), as_count(table["count"], f"{where}.count")
+
+
+def build_plan(table: Any, where: str, own: Sequence[Family] = ()) -> CensoringPlan:
+    if not isinstance(table, Mapping) or "plan" not in table:
+        raise ValueError(
+            f"{where} must be a table with the key 'plan', one of {', '.join(censoring.__all__)}"
+        )
+    make = getattr(censoring, one_of(table["plan"], censoring.__all__, "censoring plan"))
+    accepted = inspect.signature(make).parameters
+    required = [name for name, parameter in accepted.items() if parameter.default is parameter.empty]
+    known_keys(table, ("plan", *accepted), where, required)
+    arguments = {name: value for name, value in table.items() if name != "plan"}
+    if isinstance(arguments.get("law"), Mapping):
+        arguments["law"] = build_law(arguments["law"], f"{where}.law", own=own)
+    try:
+        return make(**arguments)
+    except ValueError as error:
+        raise ValueError(f"{where}: {error}") from None
+
+
+def build_sampler(setting: Mapping[str, Any], seed: int, n: int, own: Sequence[Family]) -> Sampler:
+    """The sampler of a stored setting."""
+    try:
+        law = build_law(setting["law"], "law", own=own)
+        outliers = build_outliers(setting["outliers"], "outliers", own=own) if "outliers" in setting else None
+        plan = build_plan(setting["censoring"], "censoring", own) if "censoring" in setting else None
+    except ValueError as error:
+        raise ValueError(
+            f"the samples of {setting['name']} cannot be drawn again. If they came from your own family, "
+            f"pass it to load_study in families=[...] ({error})"
+        ) from None
+    return Sampler.of(seed, n, law, outliers, plan)

@@ -1,0 +1,62 @@
+"""The samples of one setting and size."""
+
+from __future__ import annotations
+
+import json
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from ..._data.sample import Sample
+from ..._distributions.base import Distribution
+from .checks import Count, count_at
+from .laws import describe_law
+from .plans import CensoringPlan
+from .streams import Streams
+
+
+@dataclass(frozen=True)
+class Sampler:
+    """A replication's lifetimes depend on the seed, the law, n and its index, and on nothing else.
+
+    So settings with one law share their lifetimes. Outliers then replace the last, and a plan censors them.
+    """
+
+    source: str
+    n: int
+    law: Distribution
+    outliers: tuple[Distribution, int] | None
+    censoring: CensoringPlan | None
+
+    @classmethod
+    def of(
+        cls,
+        seed: int,
+        n: int,
+        law: Distribution,
+        outliers: tuple[Distribution, Count] | None,
+        censoring: CensoringPlan | None,
+    ) -> Sampler:
+        population, counted = [(1.0, law)], None
+        if outliers and (count := count_at(outliers[1], n, "the count of outliers")):
+            if count > n:
+                raise ValueError(f"a sample of n = {n} cannot hold {count} outliers")
+            population, counted = [(1 - count / n, law), (count / n, outliers[0])], (outliers[0], count)
+        # Twelve digits, so that a parameter which differs only by rounding gives the same random numbers.
+        content = json.dumps(describe_law(law, lambda value: f"{value + 0.0:.11e}"))
+        return cls(f"{seed}|{content}", n, law, counted, censoring and censoring.at(n, population))
+
+    def draw(self, start: int, count: int, device: Any) -> Sample:
+        """A batch of consecutive replications."""
+        streams = Streams(self.source, self.n, start, count, device)
+        lifetimes = streams.draw(self.law, "lifetimes")
+        if self.outliers:
+            law, number = self.outliers
+            lifetimes = np.hstack([lifetimes[:, :-number], streams.draw(law, "outliers")[:, :number]])
+        return self.censoring.observe(lifetimes, streams) if self.censoring else Sample(lifetimes)
+
+
+def checksum(sample: Sample) -> float:
+    """The sum of a replication's times, by which a later process knows its samples."""
+    return float(np.sum(np.abs(sample.lower), where=np.isfinite(sample.lower)))

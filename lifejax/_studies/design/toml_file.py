@@ -1,0 +1,114 @@
+"""Reading the design of a study from a TOML file."""
+
+from __future__ import annotations
+
+import os
+import tomllib
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+from ..._estimators import as_estimator
+from . import checks
+from .descriptions import build_outliers, build_plan
+from .functions import named_target
+from .laws import build_law, family_named
+
+VERSION = 1
+_OF_STUDY = ("n", "methods", "replications", "seed", "level", "targets")
+_OPTIONS = ("family", "fixed", "start", "truth", "outliers", "censoring")
+_OF_SETTING = ("params", "law", *_OPTIONS)
+
+
+def read_design(path: str | os.PathLike[str]) -> dict[str, Any]:
+    """The keyword arguments of ``lifejax.simulate`` that a file states.
+
+    Raises:
+        ValueError: Naming the file, and any key that is unknown, missing or of the wrong type.
+    """
+    content = Path(path).read_bytes()
+    try:
+        return _design(tomllib.loads(content.decode("utf-8-sig")))
+    except (UnicodeDecodeError, tomllib.TOMLDecodeError) as error:
+        raise ValueError(f"{path} is not a TOML file in UTF-8: {error}") from None
+    except RecursionError:
+        raise ValueError(f"{path} is nested too deeply") from None
+    except (TypeError, ValueError) as error:
+        raise ValueError(f"{path}: {error}") from None
+
+
+def _design(file: dict[str, Any]) -> dict[str, Any]:
+    if checks.whole(file.get("version", VERSION), "version", 1) > VERSION:
+        raise ValueError(f"version is {file['version']}, and this lifejax reads up to version {VERSION}")
+    checks.known_keys(file, ("version", "settings", *_OF_STUDY, *_OF_SETTING), "the study", ("n",))
+    design = {key: file[key] for key in _OF_STUDY if key in file}
+    checks.replications_by_size(design["n"], design.get("replications", 1))
+    checks.whole(design.get("seed", 0), "seed")
+    checks.number(design.get("level", 0.5), "level", 0, 1)
+    for key, check in (("methods", as_estimator), ("targets", named_target)):
+        given = design.get(key, [])
+        for item in given.values() if isinstance(given, Mapping) else checks.sequence(given):
+            check(_text(item, f"each of {key}"))
+
+    tables = file.get("settings", [{}])
+    if not isinstance(tables, list) or not tables:
+        raise ValueError("settings must be one or more [[settings]] tables")
+    shared = {key: file[key] for key in _OF_SETTING if key in file}
+    settings = [
+        _setting(table, shared, f"settings[{i + 1}]" if "settings" in file else "the study")
+        for i, table in enumerate(tables)
+    ]
+    laws = [setting["law"] for setting in settings]
+    design["d"] = laws
+    if any("name" in table for table in tables):
+        names = [_text(table.get("name", f"setting {i + 1}"), "name") for i, table in enumerate(tables)]
+        if repeated := [name for name in names if names.count(name) > 1]:
+            raise ValueError(f"two settings have the name {repeated[0]!r}")
+        design["d"] = dict(zip(names, laws, strict=True))
+    stated = (key for key in _OPTIONS if any(key in setting for setting in settings))
+    return design | {key: [setting.get(key) for setting in settings] for key in stated}
+
+
+def _setting(table: Any, shared: dict[str, Any], where: str) -> dict[str, Any]:
+    """A setting's law and options. What it leaves out is taken from the top of the file."""
+    checks.known_keys(table, ("name", *_OF_SETTING), where)
+    replaced = ("params", "law") if table.keys() & {"params", "law"} else ()
+    given = {key: value for key, value in shared.items() if key not in replaced} | table
+
+    def place(key: str) -> str:
+        return f"{where}.{key}" if key in table else key
+
+    if ("params" in given) == ("law" in given):
+        raise ValueError(f"{where} needs either params or law, to say where the data come from")
+    family = family_named(given["family"]) if "family" in given else None
+    if "law" in given:
+        setting: dict[str, Any] = {"law": build_law(given["law"], place("law"), family)}
+    else:
+        setting = {"law": build_law({"params": given["params"]}, where, family)}
+    if family:
+        setting["family"] = family
+    if "outliers" in given:
+        setting["outliers"] = build_outliers(given["outliers"], place("outliers"), family)
+    if "censoring" in given:
+        setting["censoring"] = build_plan(given["censoring"], place("censoring"))
+    for key in ("fixed", "start", "truth"):
+        if key in given:
+            setting[key] = _values(given[key], key, place(key))
+    return setting
+
+
+def _values(given: Any, key: str, place: str) -> Any:
+    if isinstance(given, Mapping):
+        return {name: checks.number(value, f"{place}.{name}") for name, value in given.items()}
+    if key == "fixed" and isinstance(given, list):
+        return [_text(name, f"each of {place}") for name in given]
+    if key == "start" and given == "truth":
+        return given
+    other = {"fixed": " or a list of names", "start": " or 'truth'", "truth": ""}[key]
+    raise ValueError(f"{place} must be a table of numbers by name{other}, not {given!r:.60}")
+
+
+def _text(value: Any, what: str) -> str:
+    if not isinstance(value, str):
+        raise ValueError(f"{what} must be text in quotes, not {value!r:.60}")
+    return value

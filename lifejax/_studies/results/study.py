@@ -1,0 +1,257 @@
+"""What ``lifejax.simulate`` returns."""
+
+from __future__ import annotations
+
+import copy
+import html
+import os
+from collections.abc import Sequence
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from ..._runtime.blocks import in_parallel
+from ..._runtime.blocks import default_device
+from ..._data.sample import Sample
+from ..._distributions.base import Family
+from ..._status import Status
+from . import archive
+from . import formats
+from . import summary
+from ..._catalogue import as_family
+from ..design.checks import sequence
+from ..design.sampler import checksum
+from .storage import read_study, save_study
+from ..design.checks import one_of, suggest, whole
+from ..design.descriptions import build_sampler
+from .summary import USES, Outcome
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+_Path = str | os.PathLike[str]
+_Names = str | Sequence[str]
+_SHOWN = 60
+_SHORT = 10**6
+
+
+class Study:
+    """The estimates of every replication of a simulation study, and summaries of them.
+
+    ``use`` says which replications a measure is taken over: ``"estimates"``, those in which the method found
+    an estimate, on a boundary or not; ``"common"``, those in which every method did; or ``"all"``, with the
+    point where a failed search ended. ``setting`` is a name or a place in ``settings``. It, ``n`` and
+    ``method`` may be left out where the study has only one.
+    """
+
+    def __init__(
+        self,
+        design: dict[str, Any],
+        versions: dict[str, str],
+        outcomes: Sequence[Outcome],
+        families: Sequence[Family] = (),
+    ) -> None:
+        self._design, self._versions, self._outcomes, self._families = design, versions, outcomes, families
+        self._summaries: dict[str, pd.DataFrame] = {}
+
+    @property
+    def design(self) -> dict[str, Any]:
+        """The seed, sizes, replications, level, methods, targets and settings, as plain values."""
+        return copy.deepcopy(self._design)
+
+    @property
+    def versions(self) -> dict[str, str]:
+        """The versions of the libraries that ran the study."""
+        return dict(self._versions)
+
+    @property
+    def settings(self) -> list[str]:
+        return [setting["name"] for setting in self._design["settings"]]
+
+    @property
+    def sizes(self) -> list[int]:
+        return list(self._design["n"])
+
+    @property
+    def methods(self) -> list[str]:
+        return list(self._design["methods"])
+
+    @property
+    def level(self) -> float:
+        return self._design["level"]
+
+    def summary(self, use: str = "estimates") -> pd.DataFrame:
+        """A row for each setting, n, method and parameter or target.
+
+        The measures are mean, bias, variance, mse, rmse, mre, coverage, length, median_bias and deficiency,
+        each with its Monte Carlo standard error in ``*_mcse``, and NaN where they do not apply. Of the
+        ``replications``, ``used`` enter the measures, and ``intervals`` of those enter coverage and length.
+        Then come the counts by status, and the share of units ``censored``.
+        """
+        import pandas as pd
+
+        def rows(outcome: Outcome) -> list[dict[str, Any]]:
+            with np.errstate(all="ignore"):
+                return list(
+                    summary.rows(outcome, self.methods, len(self._design["targets"]), self.level, use)
+                )
+
+        if one_of(use, USES, "use") not in self._summaries:
+            # Long cells are taken one at a time, since each needs several copies of a column.
+            each = in_parallel if max(self._design["replications"]) <= _SHORT else map
+            self._summaries[use] = pd.DataFrame([row for part in each(rows, self._outcomes) for row in part])
+        return self._summaries[use].copy()
+
+    def note(self, use: str = "estimates") -> str:
+        """A statement of which replications the measures use."""
+        table = self.summary(use)
+        fits = table.drop_duplicates(["setting", "n", "method"])
+        counts = {status.name: fits[status.name.lower()].sum() for status in Status}
+        text = f"Measures use {USES[use]}: {fits['used'].sum():,} of {fits['replications'].sum():,} fits. "
+        text += f"By status: {', '.join(f'{count:,} {name}' for name, count in counts.items() if count)}."
+        if table["intervals"].any():
+            text += (
+                f" Coverage and length are those of Wald intervals at level {self.level:g}, over the "
+                "replications that have one; a parameter on a bound has none."
+            )
+        return text
+
+    def ranking(
+        self, by: _Names = "deficiency", overall: bool = False, use: str = "estimates"
+    ) -> pd.DataFrame:
+        """The rank of each method at each setting and n: 1 is best, and ties share their mean rank.
+
+        Args:
+            by: ``"deficiency"``, the sum of the parameters' MSEs; or measures, in each of which the methods
+                are ranked for each parameter and target, and then by the sum of those ranks.
+            overall: Give one row for each method, ranked by the sum of its ranks over the whole study.
+        """
+        return summary.ranking(self.summary(use), by, self.level, overall)
+
+    def table(
+        self,
+        measures: _Names = ("bias", "mse"),
+        *,
+        across: str = "parameter",
+        mcse: bool = False,
+        use: str = "estimates",
+    ) -> pd.DataFrame:
+        """The wide table that papers print. Where replications were left out, it shows how many were used.
+
+        Args:
+            across: Whether the columns run over each ``"parameter"``, or over each ``"method"``.
+            mcse: Whether each measure is followed by its Monte Carlo standard error.
+        """
+        return summary.wide(self.summary(use), measures, across, bool(mcse))
+
+    def to_csv(self, path: _Path | None = None, **table: Any) -> str:
+        """``table(**table)`` as CSV at full precision, also written to ``path`` if one is given."""
+        return _written(path, formats.as_csv(self.table(**table)))
+
+    def to_markdown(self, path: _Path | None = None, *, digits: int = 4, **table: Any) -> str:
+        """``table(**table)`` and ``note()`` as Markdown, also written to ``path`` if one is given."""
+        note = self.note(table.get("use", "estimates"))
+        return _written(path, formats.as_markdown(self.table(**table), whole(digits, "digits"), note))
+
+    def to_latex(self, path: _Path | None = None, *, digits: int = 4, **table: Any) -> str:
+        """``table(**table)`` as a booktabs ``tabular``, also written to ``path`` if one is given."""
+        note = self.note(table.get("use", "estimates"))
+        return _written(path, formats.as_latex(self.table(**table), whole(digits, "digits"), note))
+
+    def estimates(
+        self, setting: str | int | None = None, n: int | None = None, method: str | None = None
+    ) -> pd.DataFrame:
+        """A row for each replication: its estimates, their errors in ``*_se`` if any, and its ``status``."""
+        import pandas as pd
+
+        outcome = self._outcome(setting, n)
+        i, records = _place(method, self.methods, "method"), outcome.records
+        columns = list(zip(outcome.truth, records.values[i], strict=True))
+        if i in outcome.with_errors:
+            errors = records.errors[outcome.with_errors.index(i)]
+            columns += zip((f"{name}_se" for name in outcome.truth), errors, strict=True)
+        columns.append(("status", records.status[i]))
+        table = pd.DataFrame(dict(enumerate(values for _, values in columns)))
+        return table.set_axis([name for name, _ in columns], axis=1).rename_axis("replication")
+
+    def sample(self, replication: int, setting: str | int | None = None, n: int | None = None) -> Any:
+        """The data of one replication, counted from 0: an array, or a ``Sample`` under censoring."""
+        outcome, index = self._outcome(setting, n), whole(replication, "replication")
+        if index >= (count := outcome.records.status.shape[-1]):
+            raise ValueError(f"replication must be from 0 to {count - 1}, not {index}")
+        sampler = outcome.sampler
+        if sampler is None:
+            described = self._design["settings"][self.settings.index(outcome.setting)]
+            sampler = build_sampler(described, self._design["seed"], outcome.n, self._families)
+            if not np.isclose(checksum(sampler.draw(0, 1, default_device())[0]), outcome.checksum, 1e-8, 0):
+                raise ValueError(
+                    f"the samples of {outcome.setting} cannot be drawn again: the family's code is not "
+                    f"what it was when lifejax {self._versions['lifejax']} ran the study"
+                )
+        sample: Sample = sampler.draw(index, 1, default_device())[0]
+        return sample if sampler.censoring else sample.lower
+
+    def save(self, path: _Path) -> None:
+        """Store the design, the library versions and every estimate, for ``lifejax.load_study``."""
+        save_study(Path(path), self._design, self._versions, self._outcomes)
+
+    def __repr__(self) -> str:
+        table, more = self._shown()
+        return "\n".join([self._heading(), formats.as_text(table, 4), *more, self.note()])
+
+    def _repr_html_(self) -> str:
+        table, more = self._shown()
+        after = html.escape(" ".join([*more, self.note()]))
+        return (
+            f"<p><strong>{html.escape(self._heading())}</strong></p>{formats.as_html(table, 4)}<p>{after}</p>"
+        )
+
+    def _heading(self) -> str:
+        counts = self._design["replications"]
+        runs = f"{counts[0]:,}" if len(set(counts)) == 1 else f"{min(counts):,} to {max(counts):,}"
+        return f"Study of {runs} replications for each setting and n, seed {self._design['seed']}"
+
+    def _shown(self) -> tuple[pd.DataFrame, list[str]]:
+        unknown = any(np.isnan(value) for outcome in self._outcomes for value in outcome.truth.values())
+        table = self.table(("mean", "variance") if unknown else ("bias", "mse"))
+        return table.head(_SHOWN), [f"... and {len(table) - _SHOWN} more rows in table()."] * (
+            len(table) > _SHOWN
+        )
+
+    def _outcome(self, setting: str | int | None, n: int | None) -> Outcome:
+        names = self.settings
+        if isinstance(setting, int | np.integer) and 0 <= setting < len(names):
+            setting = names[setting]
+        return self._outcomes[
+            _place(setting, names, "setting") * len(self.sizes) + _place(n, self.sizes, "n")
+        ]
+
+
+def load_study(path: str | os.PathLike[str], families: Sequence[Family] = ()) -> Study:
+    """Read what ``Study.save`` wrote. The file holds no code.
+
+    Args:
+        families: Your own families that the data came from. Only ``Study.sample`` needs them.
+
+    Raises:
+        ValueError: If the file is not a study, is damaged, or has a later version of the format.
+    """
+    own = [as_family(family) for family in sequence(families)]
+    return Study(*read_study(path), own)
+
+
+def _place(value: Any, choices: list[Any], what: str) -> int:
+    names = list(map(str, choices))
+    if value is None and len(choices) > 1:
+        raise ValueError(f"say which {what}: the study has {', '.join(names)}")
+    if value is not None and value not in choices:
+        raise ValueError(f"the study has no {what} {value!r}; {suggest(value, names)}")
+    return 0 if value is None else choices.index(value)
+
+
+def _written(path: _Path | None, text: str) -> str:
+    if path is not None:
+        with archive.replacing(Path(path)) as file:
+            file.write(text.encode())
+    return text

@@ -1,0 +1,150 @@
+"""From the records of a study to its tables."""
+
+from __future__ import annotations
+
+import functools
+import math
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from ..._status import Status
+from . import measures
+from ..design.checks import one_of, sequence
+from .measures import MEASURES, MISSING
+from .records import Records
+from ..design.sampler import Sampler
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+USES = {
+    "estimates": "the replications in which the method found an estimate (CONVERGED or BOUNDARY)",
+    "common": "the replications in which every method found an estimate (CONVERGED or BOUNDARY)",
+    "all": "every replication with finite values, taking the point where a failed search ended",
+}
+_CELL = ["setting", "n"]
+
+
+@dataclass(frozen=True)
+class Outcome:
+    """The results of one setting at one size. A loaded study has no sampler until one is needed."""
+
+    setting: str
+    n: int
+    truth: dict[str, float]
+    with_errors: tuple[int, ...]
+    checksum: float
+    records: Records
+    sampler: Sampler | None = None
+
+
+def rows(
+    outcome: Outcome, methods: Sequence[str], targets: int, level: float, use: str
+) -> Iterator[dict[str, Any]]:
+    """A row of the summary for each method and each parameter or target."""
+    records, truths = outcome.records, list(outcome.truth.values())
+    free, total = len(truths) - targets, records.status.shape[-1]
+    found = records.status <= Status.BOUNDARY
+    censored = 1 - float(records.failures.mean()) / outcome.n if len(records.failures) else 0.0
+    for i, method in enumerate(methods):
+        used: Any = found.all(axis=0) if use == "common" else found[i]
+        if use == "all":
+            used = np.isfinite(records.values[i, :free]).all(axis=0)
+        counts = {
+            status.name.lower(): np.count_nonzero(records.status[i] == int(status)) for status in Status
+        }
+        squares = (np.square(_chosen(records.values[i, j], used) - truths[j]) for j in range(free))
+        deficiency = measures.average(functools.reduce(np.add, squares))
+        for j, (name, truth) in enumerate(outcome.truth.items()):
+            estimates = _chosen(records.values[i, j], used)
+            se = np.empty(0)
+            if i in outcome.with_errors:
+                se = _chosen(records.errors[outcome.with_errors.index(i), j], used)
+            has_interval = ~np.isnan(se)
+            values = measures.of_estimates(estimates, truth) | measures.of_intervals(
+                _chosen(estimates[: len(se)], has_interval), _chosen(se, has_interval), truth, level
+            )
+            values["deficiency"] = deficiency if j < free else MISSING
+            yield {
+                **{"setting": outcome.setting, "n": outcome.n, "method": method, "parameter": name},
+                "truth": truth,
+                **{measure: values[measure][0] for measure in MEASURES},
+                **{f"{measure}_mcse": values[measure][1] for measure in MEASURES},
+                **{
+                    "replications": total,
+                    "used": len(estimates),
+                    "intervals": np.count_nonzero(has_interval),
+                },
+                **counts,
+                "censored": censored,
+            }
+
+
+def _chosen(values: np.ndarray, mask: np.ndarray) -> np.ndarray:
+    return values if mask.all() else values[mask]
+
+
+def measure_names(given: Any, allowed: Sequence[str]) -> list[str]:
+    names = [one_of(name, allowed, "measure") for name in sequence(given)]
+    if not names:
+        raise ValueError("name at least one measure")
+    return list(dict.fromkeys(names))
+
+
+def ranking(summary: pd.DataFrame, by: Any, level: float, overall: bool) -> pd.DataFrame:
+    """See ``Study.ranking``."""
+    names = measure_names(by, [name for name in MEASURES if name != "mean"])
+    keys = [*_CELL, "method"]
+    table = summary.drop_duplicates(keys)[[*keys, "used", "deficiency", "deficiency_mcse"]].reset_index(
+        drop=True
+    )
+    score = "deficiency"
+    if names != ["deficiency"]:
+        losses = summary[names].abs()
+        if "coverage" in names:
+            losses["coverage"] = (summary["coverage"] - level).abs()
+        groups = losses.groupby([summary[key] for key in [*_CELL, "parameter"]], sort=False)
+        # A method that lacks a measure comes last in it, unless all of them lack it.
+        partial = groups.rank(na_option="bottom").where(groups.transform("count") > 0)
+        score, sums = "rank_sum", partial.sum(axis=1, min_count=1)
+        table[score] = sums.groupby([summary[key] for key in keys], sort=False).sum(min_count=1).to_numpy()
+    scores = table.groupby(_CELL, sort=False)[score]
+    table["rank"] = scores.rank(na_option="bottom").where(scores.transform("count") > 0, math.nan)
+    if not overall:
+        return table
+    totals = table.groupby("method", sort=False)["rank"].sum(min_count=1).rename("rank_sum").reset_index()
+    return totals.assign(rank=totals["rank_sum"].rank()).sort_values("rank", kind="stable", ignore_index=True)
+
+
+def wide(summary: pd.DataFrame, chosen: Any, across: str, mcse: bool) -> pd.DataFrame:
+    """See ``Study.table``."""
+    import pandas as pd
+
+    names = measure_names(chosen, MEASURES)
+    by_method = one_of(across, ("parameter", "method"), "layout") == "method"
+    shown = [name + suffix for name in names for suffix in ("", "_mcse")[: 1 + mcse]]
+    shown += ["used"] * bool((summary["used"] < summary["replications"]).any())
+    if {"coverage", "length"} & set(names):
+        shown += ["intervals"] * bool(summary["intervals"].between(1, summary["used"] - 1).any())
+    cells: dict[Any, dict[Any, float]] = {}
+    for row in summary.to_dict("records"):
+        for name in shown:
+            parameter = "" if name.startswith(("used", "deficiency")) else row["parameter"]
+            down, along = (
+                ((parameter, name), row["method"]) if by_method else ((row["method"],), (name, parameter))
+            )
+            cells.setdefault((row["setting"], row["n"], *down), {}).setdefault(along, row[name])
+    if by_method:
+        place = {key: i for i, key in enumerate(dict.fromkeys(key[:2] for key in cells))}
+        index = sorted(cells, key=lambda key: (place[key[:2]], key[2] == ""))
+        columns = pd.Index(summary["method"].unique(), name="method")
+    else:
+        index, found = list(cells), dict.fromkeys(key for row in cells.values() for key in row)
+        order = sorted(found, key=lambda key: shown.index(key[0]))
+        columns = pd.MultiIndex.from_tuples(order, names=["measure", "parameter"])
+    labels = [*_CELL, "parameter", "measure"] if by_method else [*_CELL, "method"]
+    values = [[cells[key].get(column, math.nan) for column in columns] for key in index]
+    return pd.DataFrame(values, pd.MultiIndex.from_tuples(index, names=labels), columns)

@@ -1,0 +1,1 @@
+"""Running a study on threads, devices or a cluster, with checkpoints."""
