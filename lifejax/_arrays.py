@@ -56,3 +56,11 @@ def as_key(key: Any) -> jax.Array:
     if isinstance(key, int | np.integer) or (isinstance(key, jax.Array) and key.dtype.kind in "iu"):
         return jax.random.key(key)
     raise TypeError(f"the key must be a JAX key or an integer seed, not {key!r}")
+
+
+def require_float64() -> None:
+    if jax.dtypes.canonicalize_dtype(float) != np.float64:
+        raise RuntimeError(
+            "lifejax fits in double precision, which is turned off: unset JAX_ENABLE_X64, or call "
+            "jax.config.update('jax_enable_x64', True) before anything else"
+        )

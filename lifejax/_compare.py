@@ -8,13 +8,14 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
 
+from ._arrays import require_float64
 from ._catalogue import as_family
 from ._catalogue import families as catalogue
 from ._data import arrange
 from ._data.sample import Sample
 from ._distributions.base import Family
 from ._estimators import as_estimator
-from ._fit.request import make_plan, require_float64, run_fit
+from ._fit.request import make_plan, run_fit
 from ._inference.checks import one_of
 from ._inference.fit import Fit
 from ._inference.page import Page, Shown, decimals, number

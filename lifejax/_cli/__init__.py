@@ -35,6 +35,7 @@ def _run(argv: Sequence[str]) -> int:
     try:
         with warnings.catch_warnings():
             warnings.showwarning = _show_warning
+            warnings.filterwarnings("ignore", "Error (reading|writing) persistent compilation cache")
             warnings.filterwarnings("always", module="lifejax", category=UserWarning)
             return _dispatch(argv)
     except KeyboardInterrupt:

@@ -2,10 +2,10 @@
 
 from collections.abc import Iterable
 
+from .._arrays import require_float64
 from .._catalogue import as_family, families
 from .._distributions.base import Family
 from .._files.wording import suggestion
-from .._fit.request import require_float64
 
 
 def require_double_precision() -> None:

@@ -8,8 +8,8 @@ from typing import Any, NamedTuple
 import jax
 import numpy as np
 
+from .._arrays import require_float64
 from .._distributions.base import Distribution
-from .._fit.request import require_float64
 from .survey import Survey
 
 _TOLERANCE = 1e-6

@@ -12,10 +12,10 @@ from typing import Any
 import jax
 import numpy as np
 
+from .._arrays import require_float64
 from .._distributions.base import Family
 from .._distributions.parameter import Parameter
 from .._distributions.summary import Summary
-from .._fit.request import require_float64
 from .._runtime.kernel import Kernel
 from .family import STATEMENTS, Defined
 from .formula import Formula

@@ -36,6 +36,12 @@ def _position(t: Array, low: Any, high: Any) -> Array:
     )
 
 
+def _middle(left: Array, right: Array) -> Array:
+    """The midpoint on the scale of arcsinh, which closes a wide bracket quickly, by square roots alone."""
+    cosh_of_gap = jnp.sqrt((1 + left * left) * (1 + right * right)) - left * right
+    return (left + right) * jnp.where(right - left < 1, 0.5, 1 / jnp.sqrt(2 + 2 * cosh_of_gap))
+
+
 def _excess(d: Tails, x: Array, log_p: Array, log_q: Array) -> Array:
     """Increasing in x and zero at the quantile, measured in the smaller tail."""
     return jnp.where(log_p < LOG_HALF, d._logcdf_anywhere(x) - log_p, log_q - d._logsf_anywhere(x))
@@ -63,7 +69,7 @@ def search_quantile(d: Tails, log_p: Array, log_q: Array) -> Array:
         trusted = (
             (newton >= left) & (newton <= right) & (jnp.abs(newton - t) < 0.5 * last) & (slope < jnp.inf)
         )
-        middle = jnp.sinh(0.5 * (jnp.arcsinh(left) + jnp.arcsinh(right)))
+        middle = _middle(left, right)
         moved = jnp.where(done, t, jnp.where(trusted, newton, middle))
         change = jnp.abs(moved - t)
         close = jnp.where(trusted, jnp.abs(value) < 1e-9, False) | (change <= 4e-16 * jnp.abs(t))

@@ -8,7 +8,7 @@ from typing import Any
 import jax
 import numpy as np
 
-from .._arrays import as_floats, is_traced, namespace
+from .._arrays import as_floats, is_traced, namespace, require_float64
 from .._catalogue import as_family
 from .._data import arrange
 from .._data.faults import raise_first, support_faults
@@ -20,14 +20,6 @@ from .._status import Status
 from .batches import estimate_all
 from .plan import Plan
 from .result import FitResult
-
-
-def require_float64() -> None:
-    if jax.dtypes.canonicalize_dtype(float) != np.float64:
-        raise RuntimeError(
-            "lifejax fits in double precision, which is turned off: unset JAX_ENABLE_X64, or call "
-            "jax.config.update('jax_enable_x64', True) before anything else"
-        )
 
 
 def run_fit(

@@ -242,8 +242,11 @@ class Graph:
     def _mapped(self, equation: Any, inputs: list[Any]) -> Value:
         aval = equation.outvars[0].aval
 
+        # The sum that differentiation makes does not broadcast.
+        primitive = lax.add_p if equation.primitive.name == "add_any" else equation.primitive
+
         def node(*parts: Node) -> Node:
-            return self.elementwise(equation.primitive, parts, aval.dtype, **equation.params)
+            return self.elementwise(primitive, parts, aval.dtype, **equation.params)
 
         if (layout := _layout(aval)) is None:
             wholes = (

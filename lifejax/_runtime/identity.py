@@ -25,6 +25,7 @@ from .primitives import ELEMENTWISE
 PACKAGE = str(Path(__file__).parent.parent) + os.sep
 
 _PLAIN = (type(None), bool, int, float, str, bytes, enum.Enum, np.dtype)
+_CACHED: Any = type(functools.cache(abs))
 # What Python or a decorator puts in a class, and no formula reads.
 _INCIDENTAL = {
     *("__doc__", "__dict__", "__weakref__", "__annotations__", "__annotate_func__", "__annotations_cache__"),
@@ -117,6 +118,8 @@ def _parts(value: Any) -> list[Any]:
         case type():
             members = [pair for pair in vars(value).items() if pair[0] not in _INCIDENTAL]
             return [value.__name__, value.__bases__, sorted(members, key=lambda pair: pair[0])]
+    if type(value) is _CACHED:
+        return [value.__wrapped__]
     if hasattr(value, "_identity"):
         return [value._identity()]
     if dataclasses.is_dataclass(value) and _is_record(type(value)):

@@ -137,8 +137,14 @@ def _path(digest: str) -> Path:
 
 def settings() -> str:
     """JAX's settings as they are now, since some change what a function traces to."""
-    values = jax.config.values.items()
-    return repr(sorted((k, str(v)) for k, v in values if not any(word in k for word in _IDLE_SETTINGS)))
+    values = jax.config.values
+    return repr([(name, str(values[name])) for name in _setting_names()])
+
+
+@functools.cache
+def _setting_names() -> list[str]:
+    """Taken once, since tracing imports modules that add settings of their own."""
+    return sorted(name for name in jax.config.values if not any(word in name for word in _IDLE_SETTINGS))
 
 
 @functools.cache

@@ -60,7 +60,9 @@ def test_estimates_and_errors_are_those_of_the_likelihood(fit):
 def test_intervals_take_the_model(fit):
     assert fit.confint(method="transformed").keys() == fit.params.keys()
     for end in fit.confint(method="profile")["scale_2"]:
-        rest = optimize.minimize(lambda v, end=end: -loglik(*np.exp(v), end), [0.4, 7.6], method="Nelder-Mead", tol=1e-10)
+        rest = optimize.minimize(
+            lambda v, end=end: -loglik(*np.exp(v), end), [0.4, 7.6], method="Nelder-Mead", tol=1e-10
+        )
         assert 2 * (fit.loglik + rest.fun) == pytest.approx(stats.chi2.ppf(0.95, 1), abs=1e-5)
     again = fit.bootstrap(200, kind="nonparametric")
     assert again.se == pytest.approx(fit.se, rel=0.3)

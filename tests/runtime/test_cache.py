@@ -54,7 +54,9 @@ assert settings == jax.config.values
 print(sum(event.endswith("backend_compile_duration") for event in seen))
 """
     environment = os.environ | {"LIFEJAX_CACHE": str(tmp_path)}
-    cold, warm = (int(subprocess.check_output([sys.executable, "-c", script, s], env=environment)) for s in "12")
+    cold, warm = (
+        int(subprocess.check_output([sys.executable, "-c", script, s], env=environment)) for s in "12"
+    )
     assert cold > 0 == warm
 
 
@@ -117,7 +119,9 @@ def by_root(power):
         return lax.fori_loop(0, 60, lambda _, y: y - f(y) / jax.grad(f)(y), y)
 
     return lambda x: {
-        "scale": lax.custom_root(lambda s: s**power - jnp.mean(x**power), 1.0, newton, lambda g, y: y / g(1.0))
+        "scale": lax.custom_root(
+            lambda s: s**power - jnp.mean(x**power), 1.0, newton, lambda g, y: y / g(1.0)
+        )
     }
 
 

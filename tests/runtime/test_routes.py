@@ -1,8 +1,6 @@
 """Every route gives the same answers: tuned, plain, for an accelerator, and after JAX has changed."""
 
-import os
 import re
-import signal
 import sys
 import threading
 
@@ -26,7 +24,10 @@ def spread(_, power, rows):
     (columns, used), x = rows[0], rows[0].columns["x"] ** power
     mean = jnp.sum(jnp.where(used, columns["w"] * x, 0.0)) / jnp.sum(jnp.where(used, columns["w"], 0.0))
     least = jnp.min(jnp.where(used, x, jnp.inf))
-    return {"ends": jnp.stack([least, jnp.max(jnp.where(used, x - mean, -jnp.inf))]), "far": jnp.any(used & (x > 40))}
+    return {
+        "ends": jnp.stack([least, jnp.max(jnp.where(used, x - mean, -jnp.inf))]),
+        "far": jnp.any(used & (x > 40)),
+    }
 
 
 def by_place(_, power, rows):
@@ -45,7 +46,9 @@ def running(_, power, rows):
 def check_spread():
     found, x = Kernel(spread)(np.full(1, 2.0), DATA), np.where(USED, X**2, np.nan)
     mean = np.nansum(x * np.linspace(1, 2, 70), axis=1) / (USED @ np.linspace(1, 2, 70))
-    np.testing.assert_allclose(found["ends"].T, [np.nanmin(x, axis=1), np.nanmax(x, axis=1) - mean], rtol=1e-13)
+    np.testing.assert_allclose(
+        found["ends"].T, [np.nanmin(x, axis=1), np.nanmax(x, axis=1) - mean], rtol=1e-13
+    )
     assert found["far"].tolist() == (x > 40).any(axis=1).tolist() and 0 < found["far"].sum() < len(X)
 
 
@@ -160,14 +163,13 @@ def test_every_kernel_of_a_study_lowers_for_cuda_with_no_host_callback(accelerat
     assert len(texts) >= 6 and not re.search(r"callback|stablehlo\.(send|recv|outfeed)", "".join(texts))
 
 
-@pytest.mark.skipif(threading.current_thread() is not threading.main_thread(), reason="needs signals")
 def test_a_large_fit_returns_to_python_after_each_iteration(monkeypatch):
     x, calls, call = np.tile(X[0], 61_000), [], cache.Request.__call__
 
     def interrupted(request, *arrays):
         calls.append(request)
         if len(calls) == 3:
-            os.kill(os.getpid(), signal.SIGINT)
+            raise KeyboardInterrupt
         return call(request, *arrays)
 
     assert x.size > kernel._VALUES_A_CALL and lj.fit("weibull", x).iterations > 3

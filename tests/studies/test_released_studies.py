@@ -22,7 +22,9 @@ def test_a_seed_gives_the_samples_that_it_gave():
 def test_a_checkpoint_resumes_after_an_upgrade(name, tmp_path):
     folder, design, seen = shutil.copytree(FOLDER / name, tmp_path / name), checkpoints()[name], []
     for count in (60, 70):
-        study = lj.simulate(**design, replications=count, checkpoint=folder, progress=lambda *a: seen.append(a))
+        study = lj.simulate(
+            **design, replications=count, checkpoint=folder, progress=lambda *a: seen.append(a)
+        )
     assert seen[0] == (40, 60) and (60, 70) in seen
     assert (study.versions["lifejax at the start"], study.versions["lifejax"]) == ("0.1.0", lj.__version__)
     fresh = lj.simulate(**design, replications=70)

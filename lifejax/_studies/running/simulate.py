@@ -10,9 +10,9 @@ from typing import Any
 import jax
 import numpy as np
 
+from ..._arrays import require_float64
 from ..._distributions.base import Distribution
 from ..._estimators import as_estimator
-from ..._fit.request import require_float64
 from ..._runtime.blocks import default_device, in_parallel
 from ..._runtime.store import build_digest
 from ..._version import __version__
