@@ -1,12 +1,13 @@
 """Timing, and printing tables."""
 
-import os
 import time
 from collections.abc import Callable, Iterable, Sequence
 from typing import Any, TypeVar
 
+from lifejax._limits import threads
+
 T = TypeVar("T")
-CORES = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+CORES = threads()
 
 
 def fastest(function: Callable[[], T], repeats: int = 5) -> tuple[T, float]:

@@ -7,6 +7,8 @@ import jax
 import jax.numpy as jnp
 import numpy as np
 
+_NESTED = (np.ma.MaskedArray, list, tuple)
+
 
 def is_traced(tree: Any) -> bool:
     """Whether any value in a pytree is being traced by ``jit``, ``vmap`` or ``grad``."""
@@ -19,11 +21,16 @@ def namespace(*trees: Any) -> Any:
 
 
 def as_floats(value: Any, what: str, missing: float = np.nan) -> Any:
-    """A float array: a NumPy copy unless the value is traced. ``None`` becomes ``missing``."""
+    """A float array: a NumPy copy unless the value is traced.
+
+    ``None``, and a gap in a pandas or polars column, become ``missing``. A masked value becomes NaN.
+    """
     if isinstance(value, jax.core.Tracer):
         return jnp.asarray(value, float)
-    if isinstance(value, np.ma.MaskedArray):
-        value = np.ma.filled(value.astype(float), np.nan)
+    if type(value).__module__.partition(".")[0] in ("pandas", "polars") and not np.isnan(missing):
+        column = as_floats(value, what)
+        return np.where(np.isnan(column), missing, column)
+    value = _unmasked(value)
     try:
         array = np.asarray(value)
     except jax.errors.TracerArrayConversionError:
@@ -37,16 +44,23 @@ def as_floats(value: Any, what: str, missing: float = np.nan) -> Any:
     items = np.asarray(value, dtype=object)
     numeric = np.empty(items.shape)
     for index, item in np.ndenumerate(items):
-        if item is None:
+        if item is None or type(item).__name__ == "NAType":
             numeric[index] = missing
-        elif type(item).__name__ == "NAType":
-            numeric[index] = np.nan
         elif isinstance(item, numbers.Number | np.bool_) and not isinstance(item, complex):
             numeric[index] = float(item)  # type: ignore[arg-type]
         else:
             where = f" at index {index[0] if len(index) == 1 else index}" if index else ""
             raise ValueError(f"{what} must be numeric, but has {item!r:.40}{where}")
     return numeric
+
+
+def _unmasked(value: Any) -> Any:
+    """NumPy drops the masks of arrays in a list, and would hand on the values that they hide."""
+    if isinstance(value, np.ma.MaskedArray):
+        return np.ma.filled(value.astype(float), np.nan)
+    if isinstance(value, list | tuple) and any(issubclass(kind, _NESTED) for kind in set(map(type, value))):
+        return list(map(_unmasked, value))
+    return value
 
 
 def as_key(key: Any) -> jax.Array:

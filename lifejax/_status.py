@@ -1,6 +1,11 @@
-"""What a fit found."""
+"""What a fit found, and warning of it."""
 
 import enum
+import os
+import sys
+import warnings
+
+_PACKAGE = os.path.dirname(__file__) + os.sep
 
 
 class Status(enum.IntEnum):
@@ -29,3 +34,11 @@ class Status(enum.IntEnum):
 
 class FitWarning(UserWarning):
     """A fit found no estimate, or a result that depends on one is missing."""
+
+
+def warn(message: str, category: type[Warning] = FitWarning) -> None:
+    """A warning that points at the caller's own line."""
+    level, frame = 1, sys._getframe()
+    while frame.f_back and frame.f_code.co_filename.startswith(_PACKAGE):
+        level, frame = level + 1, frame.f_back
+    warnings.warn(message, category, stacklevel=level)

@@ -15,7 +15,7 @@ import lifejax as lj
 
 ROOT = Path(__file__).parent.parent
 LAYERS = [
-    "_version _status _arrays datasets",
+    "_version _status _arrays _limits datasets",
     "_runtime special",
     "_distributions _catalogue _generators _families _custom",
     "_data",

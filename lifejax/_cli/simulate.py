@@ -1,6 +1,7 @@
 """``lifejax simulate``."""
 
 import contextlib
+import logging
 import zipfile
 from argparse import Namespace
 from collections.abc import Iterator
@@ -22,7 +23,7 @@ _CONNECT_SECONDS = 10
 
 def run(arguments: Namespace) -> int:
     _check(arguments)
-    study = _saved(arguments) if zipfile.is_zipfile(arguments.file) else _simulated(arguments)
+    study = _saved(arguments) if _is_saved_study(arguments.file) else _simulated(arguments)
     if arguments.save:
         study.save(arguments.save)
         note(f"Wrote {arguments.save}")
@@ -62,6 +63,14 @@ def _check(arguments: Namespace) -> None:
     check_targets([*arguments.output, arguments.save, arguments.report], arguments.file)
 
 
+def _is_saved_study(path: str) -> bool:
+    """By its first bytes too, since one that was cut short has lost the index that marks an archive."""
+    if not Path(path).is_file():
+        return False
+    with open(path, "rb") as file:
+        return file.read(4) == b"PK\x03\x04" or zipfile.is_zipfile(file) or Path(path).suffix == ".npz"
+
+
 def _saved(arguments: Namespace) -> Study:
     for name in ("replications", "seed", "checkpoint", "scheduler"):
         if getattr(arguments, name) is not None:
@@ -77,7 +86,7 @@ def _simulated(arguments: Namespace) -> Study:
     try:
         with _workers(arguments.scheduler) as executor:
             return simulate(**design, checkpoint=arguments.checkpoint, executor=executor)
-    except KeyboardInterrupt:
+    except (KeyboardInterrupt, ConnectionError):
         if arguments.checkpoint:
             note(f"Finished work is in {arguments.checkpoint}; the same command resumes from it.")
         raise
@@ -96,6 +105,8 @@ def _workers(address: str | None) -> Iterator[Any]:
         client = Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
     except (OSError, ValueError) as error:
         raise ValueError(f"cannot reach a Dask scheduler at {address}: {error}") from None
+    # Dask would log every failed attempt to reach a scheduler that has gone.
+    logging.getLogger("distributed").setLevel(logging.CRITICAL)
     with client:
         if not client.nthreads():
             note(f"The scheduler at {address} has no workers yet; waiting for one.")

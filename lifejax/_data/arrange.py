@@ -9,21 +9,50 @@ from typing import Any
 import jax
 import numpy as np
 
-from .._arrays import namespace
+from .._arrays import is_traced, namespace
+from .._status import warn
 from .sample import KINDS, Sample, _times
 
 
 def as_sample(data: Any) -> Sample:
     """A ``Sample`` from a sample, an array of exact times, or a list of either, of any lengths."""
+    sample = _converted(data)
+    if sample.lower.ndim == 2 and len(sample.lower) > sample.lower.shape[1] == 1 and not is_traced(sample):
+        warn(
+            f"the data have shape {sample.lower.shape}, so are taken as {len(sample.lower)} samples of one "
+            "value each. For one sample, pass a flat array, as from .ravel()",
+            UserWarning,
+        )
+    return sample
+
+
+def _converted(data: Any) -> Sample:
     if isinstance(data, Sample):
         if not isinstance(data.lower, np.ndarray | jax.Array) or data.lower.dtype.kind != "f":
             raise TypeError(
                 "build a Sample with Sample.exact, right_censored, intervals, type2 or progressive"
             )
         return data
+    if _is_from_scipy(data):
+        return _from_scipy(data)
+    if isinstance(data, list | tuple) and any(map(_is_from_scipy, data[:1])):
+        data = list(map(_converted, data))
     if isinstance(data, list | tuple) and data and _is_uneven(data):
         return stack([item if isinstance(item, Sample) else _unchecked(item) for item in data])
     return Sample.exact(data)
+
+
+def _is_from_scipy(data: Any) -> bool:
+    return type(data).__name__ == "CensoredData" and type(data).__module__.startswith("scipy.")
+
+
+def _from_scipy(data: Any) -> Sample:
+    # SciPy has no public way to read the values back.
+    exact, left, right, (starts, ends) = data._uncensored, data._left, data._right, data._interval.T
+    if not len(left) and not len(starts):
+        return Sample.right_censored(np.r_[exact, right], np.arange(len(data)) < len(exact))
+    lower = np.r_[exact, right, np.full(len(left), -np.inf), starts]
+    return Sample.intervals(lower, np.r_[exact, np.full(len(right), np.inf), left, ends])
 
 
 def _is_uneven(items: Sequence[Any]) -> bool:
@@ -97,7 +126,7 @@ def take(sample: Sample, rows: Any) -> Sample:
     return sample._map(lambda a: xp.take_along_axis(a, rows, axis=-1) if sample.batch_shape else a[rows])
 
 
-def from_columns(columns: Mapping[str, Any], kinds: tuple[str, ...] = KINDS) -> Sample:
+def from_columns(columns: Mapping[str, Any], kinds: tuple[str, ...]) -> Sample:
     return Sample(columns["lower"], kinds=kinds)._with_columns(columns)
 
 

@@ -11,6 +11,7 @@ import numpy as np
 
 from .._arrays import as_floats, is_traced, namespace
 from .faults import raise_first, value_faults
+from .labelled import by_label
 
 KINDS = ("exact", "right", "left", "interval")
 FIELDS = ("lower", "upper", "weights", "entry")
@@ -51,11 +52,13 @@ class Sample:
     @classmethod
     def exact(cls, time: Any, weights: Any = None, entry: Any = None) -> Sample:
         """Failure times, optionally with counts and entry times."""
+        time, weights, entry = by_label(time=time, weights=weights, entry=entry)
         return _build(_times(time, "data"), None, weights, entry, ("exact",), "complete")
 
     @classmethod
     def right_censored(cls, time: Any, event: Any, weights: Any = None, entry: Any = None) -> Sample:
         """Times that are failures where ``event`` is 1 or true, and survivals where it is 0 or false."""
+        time, event, weights, entry = by_label(time=time, event=event, weights=weights, entry=entry)
         time = _times(time, "time")
         event = _alongside(event, "event", time)
         xp = namespace(time, event)
@@ -73,6 +76,7 @@ class Sample:
         Equal bounds are an exact time, ``upper`` inf or None is right censoring, and ``lower`` -inf or None
         is left censoring. A left-censored unit with an entry time failed after it.
         """
+        lower, upper, weights, entry = by_label(lower=lower, upper=upper, weights=weights, entry=entry)
         lower = _times(lower, "lower", -np.inf)
         return _build(lower, _alongside(upper, "upper", lower, np.inf), weights, entry, KINDS, "intervals")
 
@@ -104,6 +108,7 @@ class Sample:
 
         The rows are the failures, then a right-censored row for each with the number withdrawn.
         """
+        observed, removed = by_label(observed=observed, removed=removed)
         seen = cls.exact(_times(observed, "observed")).lower
         counts = _alongside(_counts(removed, "removed"), "removed", seen)
         xp = namespace(seen, counts)

@@ -13,8 +13,9 @@ import jax.numpy as jnp
 import numpy as np
 from jax import Array, lax
 
-from .._arrays import as_floats, as_key
+from .._arrays import as_floats, as_key, is_traced
 from .._runtime.functions import compiled
+from .._status import warn
 from .core import Core
 
 
@@ -108,12 +109,44 @@ class Functions(Core):
         safe = jnp.where((u > 0) & (u < 1), u, 0.5)
         return self._between_ends(u, self._quantile(jnp.log1p(-safe), jnp.log(safe)), 1.0)
 
-    def sample(self, key: Any, shape: int | Sequence[int] = ()) -> Array:
-        """Random draws of shape ``shape + batch_shape``. ``key`` is a JAX key or an integer seed."""
+    def sample(self, key: Any, shape: int | Sequence[int] | None = None) -> Array:
+        """Random draws of shape ``shape + batch_shape``. ``key`` is a JAX key or an integer seed.
+
+        Warns:
+            UserWarning: For a seed that could be meant as a size, if there is no ``shape``.
+        """
+        if shape is None and isinstance(key, int | np.integer) and key > 1:
+            warn(
+                f"sample({key}) makes one draw with the seed {key}. For {key} draws, write sample(seed, {key}) "
+                f"or rvs({key}); for one, sample({key}, ())",
+                UserWarning,
+            )
+        shape = () if shape is None else shape
         sizes = tuple(map(operator.index, shape if isinstance(shape, Sequence) else (shape,)))
         if any(size < 0 for size in sizes):
             raise ValueError(f"shape must not be negative, but is {sizes}")
         return _draw(self, as_key(key), sizes + self.batch_shape)
+
+    def rvs(self, size: int | Sequence[int] | None = None, random_state: Any = None) -> np.ndarray:
+        """Draws as in SciPy: ``size`` ends with the batch shape, and the seed is random unless given."""
+        full = self.batch_shape if size is None else tuple(np.atleast_1d(size).tolist())
+        leading = len(full) - len(self.batch_shape)
+        if full[max(leading, 0) :] != self.batch_shape:
+            raise ValueError(
+                f"size must end with the shape of the parameters, {self.batch_shape}, not {full}"
+            )
+        if not isinstance(random_state, int | np.integer | jax.Array):
+            legacy = isinstance(random_state, np.random.RandomState)
+            source = random_state if legacy else np.random.default_rng(random_state)
+            random_state = int.from_bytes(source.bytes(7))
+        return np.asarray(self.sample(random_state, full[:leading]))[()]
+
+    def interval(self, confidence: Any) -> tuple[Array, Array]:
+        """The range with this probability and equal tails on each side."""
+        tail = (1 - as_floats(confidence, "confidence")) / 2
+        if not is_traced(tail) and not np.all((tail >= 0) & (tail <= 0.5)):
+            raise ValueError(f"confidence must be between 0 and 1, but is {confidence}")
+        return self.ppf(tail), self.isf(tail)
 
     def _between_ends(self, u: Array, x: Array, at_low: float) -> Array:
         low, high = self._support()

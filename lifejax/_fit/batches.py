@@ -10,6 +10,7 @@ import numpy as np
 
 from .._arrays import is_traced
 from .._data.sample import Sample
+from .._limits import threads
 from .._runtime import blocks
 from .block import Block
 from .plan import Estimate, Plan
@@ -33,7 +34,7 @@ def _in_blocks(plan: Plan, sample: Sample, given: Any) -> Estimate:
     sample, given = jax.tree.map(np.asarray, (sample, given))
     devices, (total, length) = blocks.local_devices(), sample.lower.shape
     on_cpu = blocks.is_cpu(devices[0])
-    workers = blocks.threads() if on_cpu else len(devices)
+    workers = threads() if on_cpu else len(devices)
     workers = max(1, min(workers, total * length // _WORTH_A_THREAD))
     rows = math.ceil(total / (workers * math.ceil(total / blocks.capacity(length, devices[0]) / workers)))
 

@@ -118,7 +118,7 @@ class Block:
         # Where the support does not depend on the coefficients, every method has the same coordinates.
         method, limited = plan.estimator, bool(plan.model.limits(np.ones(()), np.ones(())))
         spans, touches = method.spans_data and limited, method.touches_data and limited
-        return Space(plan.model, plan.fixed, self._rows.names[0], spans, touches)
+        return Space(plan.model, plan.fixed, self._rows.names[0], self._sample.kinds, spans, touches)
 
     @cached_property
     def _rows(self) -> Data:
@@ -165,9 +165,7 @@ class Block:
             sample = self._scaled(plan, method.ordered)
             ranks = {RANK: self._xp.cumsum(sample._used() * weights_of(sample), axis=-1)}
             data = self._data(sample._with_columns(ranks) if method.ordered else sample)
-        kernel = Kernel(
-            partial(stages.solve, self._space(plan), closed_form, self._sample.kinds), rowwise=True
-        )
+        kernel = Kernel(partial(stages.solve, self._space(plan), closed_form), rowwise=True)
         return kernel, Units(self._prepare(plan).unit, self._given), data
 
     def _solve(self, plan: Plan, objective: Objective | None) -> Found:

@@ -41,13 +41,14 @@ class Space:
     """What decides the coordinates of a search.
 
     Attributes:
-        columns: The names of the sample's columns.
+        columns: The names of the sample's columns, and ``kinds`` those of its rows.
         spans: Whether the support has to reach every observation, and ``touches`` whether it may end on one.
     """
 
     model: Model
     fixed: tuple[str, ...]
     columns: tuple[str, ...]
+    kinds: tuple[str, ...]
     spans: bool
     touches: bool
 
@@ -64,7 +65,7 @@ class Space:
         found = []
 
         def run(columns: Any, given: Array) -> None:
-            coordinates = self.on(_sample_of(Rows(columns, columns["lower"] > 0)), given)
+            coordinates = self.on(_sample_of(Rows(columns, columns["lower"] > 0), self.kinds), given)
             found.append((_decoder(self.model, coordinates)[0], coordinates.box))
 
         rows = np.ones(2)
@@ -80,9 +81,9 @@ def _decoder(model: Model, coordinates: Coordinates) -> tuple[Program, list[Arra
     return trace(decode, *[np.zeros(())] * len(coordinates.axes)).lifted().detached()
 
 
-def _sample_of(rows: Rows, *kinds: tuple[str, ...]) -> Sample:
+def _sample_of(rows: Rows, kinds: tuple[str, ...]) -> Sample:
     weights = jnp.where(rows.used, rows.columns["weights"], 0.0)
-    return arrange.from_columns(rows.columns | {"weights": weights}, *kinds)
+    return arrange.from_columns(rows.columns | {"weights": weights}, kinds)
 
 
 class Prepared(NamedTuple):
@@ -100,7 +101,7 @@ def prepare(
     space: Space, started: tuple[str, ...] | None, _: None, given: Array, rows: Sequence[Rows]
 ) -> Prepared:
     """Check a sample, and find its unit and starts. ``started`` is None if there will be no search."""
-    sample = _sample_of(rows[0])
+    sample = _sample_of(rows[0], space.kinds)
     coordinates = space.on(sample, given)
     valid = _is_valid(space.model, sample, rows[0].used, coordinates.fixed) & coordinates.has_room
     checked = Prepared(jnp.asarray(coordinates.unit, float), valid, sample.failures > 0, [], None)
@@ -259,7 +260,7 @@ def conclude(
 
 
 def solve(
-    space: Space, closed_form: Any, kinds: tuple[str, ...], _: None, units: Units, rows: Sequence[Rows]
+    space: Space, closed_form: Any, _: None, units: Units, rows: Sequence[Rows]
 ) -> tuple[Array, Array, Array]:
     """The coefficients with no search, as they are and standardised, and whether they are in range."""
     model = space.model
@@ -267,6 +268,6 @@ def solve(
     unknown = dict.fromkeys(model.names, jnp.nan)
     values = rescale(model.parameters, space.pick(units.given, space.fixed), shrink, unknown)
     if closed_form is not None:
-        values = closed_form(model.family, _sample_of(rows[0], kinds), values)
+        values = closed_form(model.family, _sample_of(rows[0], space.kinds), values)
     both, k = jnp.stack(_restated(space, values, units)), len(model.names)
     return both[:k], both[k:], jnp.all(jnp.stack([p.contains(values[p.name]) for p in model.parameters]))

@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from .._fit.result import FitResult
+from .._limits import require_memory
 from .._status import Status
 from .checks import critical_value, generator, one_of, require_concrete, whole_number
 from .designs import Design, UnknownDesign, nonparametric_design, parametric_design
@@ -112,6 +113,10 @@ def bootstrap(fit: FitResult, replications: int, kind: str | None, seed: Any) ->
     replications, rng = whole_number(replications, "replications", 2), generator(seed)
     if not fit.sample.batch_shape:
         require_estimate(fit)
+    # Every refit's estimates are kept, and one sample's refits are held whole until they are joined.
+    k = len(fit.params)
+    need = 8 * replications * (np.size(fit.ok) * 2 * (k + 1) + k * (k + 4) + 4)
+    require_memory(need, "this bootstrap", "replications, or samples in the batch")
     kind, designs = _designs(fit, kind)
     status = np.repeat(np.expand_dims(fit._estimate.status, -1), replications, axis=-1)
     found = np.full((*status.shape, len(fit.params)), np.nan)

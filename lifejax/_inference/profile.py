@@ -16,9 +16,8 @@ from .._distributions.parameter import Parameter
 from .._fit.batches import estimate_all
 from .._fit.plan import Estimate
 from .._fit.result import FitResult
-from .._status import Status
+from .._status import Status, warn
 from .checks import critical_value, require_likelihood, require_single
-from .refit import warn
 from .wald import Intervals
 
 # A default grid spans a fall of half this squared, which takes in the 99% contour of two parameters.

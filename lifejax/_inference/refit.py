@@ -2,9 +2,6 @@
 
 from __future__ import annotations
 
-import os
-import sys
-import warnings
 from collections.abc import Iterator
 from typing import Any
 
@@ -14,13 +11,12 @@ from .._data.sample import Sample
 from .._fit.batches import estimate_all
 from .._fit.diagnosis import explain
 from .._fit.result import FitResult
-from .._status import FitWarning, Status
+from .._status import Status, warn
 from .designs import Design
 from .page import in_words
 
 # The most observations that are drawn and held at once.
 _VALUES = 2**22
-_PACKAGE = os.path.dirname(os.path.dirname(__file__)) + os.sep
 
 
 def refit(fit: FitResult, sample: Sample) -> FitResult:
@@ -57,11 +53,3 @@ def warn_of_failures(counts: dict[Status, int], consequence: str) -> None:
     if failed:
         share = f"{sum(failed.values())} of {sum(counts.values())}"
         warn(f"{share} bootstrap refits found no estimate ({in_words(failed)}). {consequence}")
-
-
-def warn(message: str) -> None:
-    """A ``FitWarning`` that points at the caller's own line."""
-    level, frame = 1, sys._getframe()
-    while frame.f_back and frame.f_code.co_filename.startswith(_PACKAGE):
-        level, frame = level + 1, frame.f_back
-    warnings.warn(message, FitWarning, stacklevel=level)

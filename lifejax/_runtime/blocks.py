@@ -3,7 +3,6 @@
 import contextlib
 import contextvars
 import math
-import os
 import threading
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import ThreadPoolExecutor
@@ -11,6 +10,8 @@ from typing import Any, TypeVar
 
 import jax
 import numpy as np
+
+from .._limits import threads
 
 T = TypeVar("T")
 
@@ -56,16 +57,6 @@ def local_devices() -> list[Any]:
     first = default_device()
     one = not isinstance(jax.config.jax_default_device, str | None)
     return [first] if one else jax.local_devices(backend=first.platform)
-
-
-def threads() -> int:
-    """The cores that this process may use, unless ``LIFEJAX_THREADS`` says otherwise."""
-    asked = os.environ.get("LIFEJAX_THREADS")
-    if asked is None:
-        return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
-    if not asked.isdecimal() or int(asked) < 1:
-        raise ValueError(f"LIFEJAX_THREADS must be a whole number of at least 1, not {asked!r}")
-    return int(asked)
 
 
 @contextlib.contextmanager

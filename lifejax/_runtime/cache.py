@@ -19,8 +19,9 @@ from typing import Any, NamedTuple
 
 import jax
 
+from .._limits import threads
 from . import compiler, identity, notice, store, trees
-from .blocks import default_device, is_cpu, threads
+from .blocks import default_device, is_cpu
 
 MOST_IN_MEMORY = 512
 

@@ -17,6 +17,12 @@ def summarise(sample: Sample) -> Summary:
     lower, upper = sample.bounds
     right = sample._rows("right")
     times = jnp.where(right, lower, jnp.where(lower == -jnp.inf, upper, 0.5 * lower + 0.5 * upper))
+    if {"left", "interval"} & set(sample.kinds):
+        # A bound far beyond every time that was seen, such as 9999 for "later", says nothing of their size.
+        first, last = reach(sample)
+        margin = jnp.maximum(jnp.maximum(jnp.abs(first), jnp.abs(last)), jnp.abs(last - first))
+        near = jnp.clip(times, jnp.minimum(first, last) - margin, jnp.maximum(first, last) + margin)
+        times = jnp.where(right, times, near)
     failures = sample.failures
     share = jnp.where(failures > 0, jnp.minimum(1.0, failures / (sample.n - failures)), 1.0)
     return Summary(times, sample.counts * jnp.where(right, share, 1.0))

@@ -64,6 +64,14 @@ class Properties(Functions):
         """Pearson's kurtosis, which is 3 for the normal law. SciPy gives this less 3."""
         return each_row(moments.standardised_moment, self, np.float64(4))
 
+    def stats(self, moments: str = "mv") -> Any:
+        """As in SciPy: those asked for of the mean, variance, skewness and excess kurtosis, by initial."""
+        if not isinstance(moments, str) or not moments or set(moments) - set("mvsk"):
+            raise ValueError(f"moments must be made of the letters m, v, s and k, not {moments!r:.60}")
+        each = {"m": self.mean, "v": self.var, "s": self.skewness, "k": lambda: self.kurtosis() - 3}
+        found = tuple(function() for letter, function in each.items() if letter in moments)
+        return found[0] if len(found) == 1 else found
+
     def moment(self, r: Any) -> Array:
         """``E[X**r]`` for real r. If X can be negative, r must be whole, and not negative if X crosses 0."""
         return self._closed_or("moment", moments.raw_moment, as_floats(r, "r"))

@@ -6,6 +6,9 @@ import contextlib
 import errno
 import json
 import os
+import shutil
+import stat
+import tempfile
 import uuid
 import zipfile
 import zlib
@@ -22,15 +25,34 @@ DAMAGE = (zipfile.BadZipFile, zlib.error, EOFError, KeyError, ValueError, NotImp
 
 @contextlib.contextmanager
 def replacing(path: Path, durable: bool = True) -> Iterator[IO[bytes]]:
-    """A file that replaces ``path`` once it is complete. If ``durable``, it survives a power cut."""
-    draft = path.with_name(f".{uuid.uuid4().hex}{UNFINISHED}")
+    """A file that becomes ``path`` once it is complete. If ``durable``, it survives a power cut.
+
+    A link stays a link, a file keeps its permissions and owner, and a pipe or a device is written to.
+    """
+    target = Path(os.path.realpath(path))
+    draft = target.with_name(f".{uuid.uuid4().hex}{UNFINISHED}")
     try:
-        with open(draft, "xb") as file:
+        old = path.stat() if path.exists() else None
+        if old and not os.access(path, os.W_OK):
+            raise PermissionError(errno.EACCES, os.strerror(errno.EACCES))
+        if old and not _can_be_replaced(old, target):
+            with tempfile.TemporaryFile() as file:
+                yield file
+                file.seek(0)
+                with open(path, "wb") as place:
+                    shutil.copyfileobj(file, place)
+            return
+        # Until it has the old file's permissions, nobody else may open it.
+        with open(draft, "xb", opener=lambda name, flags: os.open(name, flags, 0o600 if old else 0o666)) as file:
             yield file
             if durable:
                 file.flush()
                 os.fsync(file.fileno())
-        os.replace(draft, path)
+        if old:
+            with contextlib.suppress(AttributeError, OSError):
+                os.chown(draft, old.st_uid, old.st_gid)
+            os.chmod(draft, stat.S_IMODE(old.st_mode))
+        os.replace(draft, target)
     except OSError as error:
         cause = "the disk is full" if error.errno == errno.ENOSPC else error.strerror or str(error)
         raise OSError(
@@ -39,6 +61,12 @@ def replacing(path: Path, durable: bool = True) -> Iterator[IO[bytes]]:
     finally:
         with contextlib.suppress(OSError):
             draft.unlink()
+
+
+def _can_be_replaced(old: os.stat_result, target: Path) -> bool:
+    """Whether a new file under the same name would be the same thing to everyone who uses the old."""
+    mine = not hasattr(os, "geteuid") or os.geteuid() in (0, old.st_uid)
+    return stat.S_ISREG(old.st_mode) and old.st_nlink == 1 and mine and os.access(target.parent, os.W_OK)
 
 
 def write(

@@ -13,7 +13,8 @@ from typing import Any, NamedTuple
 
 import jax
 
-from ..._runtime.blocks import capacity, default_device, is_cpu, local_devices, threads, workers
+from ..._limits import threads
+from ..._runtime.blocks import capacity, default_device, is_cpu, local_devices, workers
 from ..._version import __version__
 from ..results.records import Records
 from .cell import Cell
@@ -133,6 +134,13 @@ def _remote(cells: Sequence[Cell], executor: Any) -> Workers:
             lambda number, task: pool.submit(replicate, versions, parcels[task.cell], number, *task[1:]),
             _REMOTE_WINDOW,
         )
+    except Exception as error:
+        # Dask cancels what is pending when its scheduler goes.
+        if borrowed or (executor.status == "running" and not isinstance(error, futures.CancelledError)):
+            raise
+        raise ConnectionError(
+            "the connection to the Dask scheduler was lost before the study finished"
+        ) from error
     finally:
         if not borrowed:
             pool.shutdown(wait=False)
