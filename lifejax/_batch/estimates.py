@@ -54,8 +54,9 @@ def estimate_block(plan: Plan, sample: Sample, given: np.ndarray, device: Any) -
     rows = capacity(length, device)
     if plan.estimator.ordered:
         sample = arrange.sort(sample)
-    # The scheme makes no difference to a fit, so it must not cause a compilation.
-    block = jax.tree.map(lambda a: block_around(a, (rows, length)[: a.ndim]), replace(sample, scheme=""))
+    # The scheme and the label make no difference to a fit, so they must not cause a compilation.
+    sample = replace(sample, scheme="", label="")
+    block = jax.tree.map(lambda a: block_around(a, (rows, length)[: a.ndim]), sample)
     found = fit_kernel(plan)(count, block, block_of(given, (rows, given.shape[1])), device=device)
     return jax.tree.map(lambda a: np.asarray(a)[:count], found)
 

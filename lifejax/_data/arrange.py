@@ -56,9 +56,11 @@ def stack(samples: Sequence[Sample]) -> Sample:
         shape = sample.lower.shape
         neutral = {"upper": sample.lower, "weights": np.ones(shape), "entry": np.full(shape, -np.inf)}
         missing = {name: neutral[name] for name in used if getattr(sample, name) is None}
-        return pad(replace(sample, kinds=kinds, scheme=scheme, **missing), length)
+        return pad(replace(sample, kinds=kinds, scheme=scheme, label="", **missing), length)
 
-    return jax.tree.map(lambda *columns: xp.stack(columns), *map(alike, samples))
+    batch = jax.tree.map(lambda *columns: xp.stack(columns), *map(alike, samples))
+    labels = {sample.label for sample in samples}
+    return replace(batch, label=labels.pop() if len(labels) == 1 else "")
 
 
 def with_size(sample: Sample) -> Sample:
@@ -94,4 +96,6 @@ def sort(sample: Sample) -> Sample:
 def broadcast(sample: Sample, batch_shape: tuple[int, ...]) -> Sample:
     """The sample repeated along new or longer leading axes."""
     rank = len(sample.batch_shape)
-    return jax.tree.map(lambda a: namespace(a).broadcast_to(a, batch_shape + a.shape[rank:]), sample)
+    repeated = jax.tree.map(lambda a: namespace(a).broadcast_to(a, batch_shape + a.shape[rank:]), sample)
+    # A file's sample keeps its label out of the tree.
+    return replace(repeated, label=sample.label)

@@ -39,6 +39,8 @@ class Sample:
     """The kinds of row that may occur. Code is compiled for these alone."""
     scheme: str = _static("complete")
     """The design: complete, right, intervals, type2 or progressive."""
+    label: str = _static("")
+    """What plots call the times, such as the name of their column in a file."""
 
     @classmethod
     def exact(cls, time: Any, weights: Any = None, entry: Any = None) -> Sample:

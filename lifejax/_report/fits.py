@@ -71,7 +71,10 @@ def of_single(page: Document, fit: Fit, level: float) -> None:
 
 def _quantiles(page: Document, fit: Fit, level: float) -> None:
     u = np.array(_PERCENTS) / 100
-    header, columns = ["failed", "by time"], [np.asarray(fit.distribution.ppf(u))] * (fit.method != "mle")
+    header, columns = (
+        ["failed", f"by {fit.sample.label or 'time'}"],
+        [np.asarray(fit.distribution.ppf(u))] * (fit.method != "mle"),
+    )
     if fit.method == "mle":
         transform = "log" if fit.distribution.support()[0] >= 0 else None
         found = fit.estimate(lambda d: d.ppf(u), level, transform=transform)

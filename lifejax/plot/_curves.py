@@ -12,7 +12,7 @@ from .._arrays import as_floats
 from .._inference.checks import critical_value, one_of
 from ._axes import INK, axes, draw, finish, new_line
 from ._empirical import GIVEN_ENTRY, draw_steps, histogram, observed_times
-from ._subjects import POINTS, Subject, evaluate, shared_data, subjects
+from ._subjects import POINTS, Subject, evaluate, shared_data, subjects, time_label
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -210,7 +210,7 @@ def _plot(
     ax.update_datalim([(x[0], 0), (x[-1], 0)])
     earlier = ax.get_xlim() if ax.get_autoscalex_on() is False else (x[0], x[-1])
     ax.set_xlim(min(x[0], earlier[0]), max(x[-1], earlier[1]))
-    return finish(ax, "x", kind.title + GIVEN_ENTRY * late)
+    return finish(ax, time_label(found), kind.title + GIVEN_ENTRY * late)
 
 
 def _top(y: np.ndarray) -> float:

@@ -11,7 +11,7 @@ from .._data import arrange
 from .._inference.kaplan_meier import SurvivalCurve
 from .._inference.kaplan_meier import kaplan_meier as estimate_steps
 from ._axes import axes, finish, new_line, thinned
-from ._subjects import Subject
+from ._subjects import Subject, time_label
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -133,4 +133,4 @@ def kaplan_meier(data: Any, *, level: float | None = 0.95, ax: Axes | None = Non
             ax.fill_between(time, low, high, step="post", color=colour, alpha=0.15, linewidth=0)
     ax.set_ylim(-0.02, 1.02)
     late = any(subject.first_entry > 0 for subject in found)
-    return finish(ax, "x", "Survival probability" + GIVEN_ENTRY * late)
+    return finish(ax, time_label(found), "Survival probability" + GIVEN_ENTRY * late)

@@ -11,7 +11,7 @@ from .._data.sample import Sample
 from ._axes import GUIDE, INK, axes, draw, finish, new_line, plain_log_ticks
 from ._curves import band_ends, band_label, band_method
 from ._empirical import observed_times, positions
-from ._subjects import POINTS, Subject, evaluate, shared_data, subjects
+from ._subjects import POINTS, Subject, evaluate, shared_data, subjects, time_label
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -82,10 +82,9 @@ def _against_diagonal(found: list[Subject], quantiles: bool, ax: Axes, style: di
     low, high = (corners.min(), corners.max()) if np.isfinite(corners).all() else (0.0, 1.0)
     ends = [low, high] if quantiles else [0.0, high if high < 0.7 else 1.0]
     ax.plot(ends, ends, color=GUIDE, linewidth=0.8, zorder=1)
-    labels = (
-        ("Fitted quantile", "Observed time") if quantiles else ("Observed probability", "Fitted probability")
-    )
-    return finish(ax, *labels, loc="upper left")
+    if quantiles:
+        return finish(ax, "Fitted quantile", f"Observed {time_label(found, 'time')}", loc="upper left")
+    return finish(ax, "Observed probability", "Fitted probability", loc="upper left")
 
 
 def _to_paper(p: Any) -> Any:
@@ -151,7 +150,7 @@ def weibull(
             ax.fill_between(x, low, high, color=line.get_color(), alpha=0.2, linewidth=0, label=label)
     heights = np.log(-np.concatenate([[], *(logsf for _, logsf in points.values())]))
     _rule_paper(ax, x, *((heights.min() - 0.7, heights.max() + 0.5) if heights.size else (-5.0, 2.0)))
-    return finish(ax, "x", "Failed (%)", loc="upper left")
+    return finish(ax, time_label(found), "Failed (%)", loc="upper left")
 
 
 def _rule_paper(ax: Axes, x: np.ndarray, bottom: float, top: float) -> None:

@@ -111,6 +111,14 @@ def _told_apart(found: list[Subject]) -> list[Subject]:
     return found
 
 
+def time_label(found: list[Subject], otherwise: str = "x") -> str:
+    """What the subjects' data call their times."""
+    samples = [
+        subject.fit.sample if subject.sample is None and subject.fit else subject.sample for subject in found
+    ]
+    return ", ".join(dict.fromkeys(s.label for s in samples if s is not None and s.label)) or otherwise
+
+
 def shared_data(found: list[Subject]) -> Subject | None:
     """A subject whose sample is that of all who have one, if there is such a sample."""
     having = [s for s in found if s.sample is not None]
