@@ -33,6 +33,7 @@ from ._families.truncated_rayleigh_lomax import TruncatedRayleighLomax as Trunca
 from ._families.weibull import Weibull as Weibull
 from ._families.weibull3 import Weibull3 as Weibull3
 from ._files.read import read as read
+from ._files.wording import ReadWarning as ReadWarning
 from ._fit import Fit as Fit
 from ._fit import fit as fit
 from ._fitting.functionals import objective as objective

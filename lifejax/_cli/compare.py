@@ -49,7 +49,7 @@ def run(arguments: Namespace) -> int:
     for each in failed:
         note("lifejax: no family has an estimate" + (f" for {each['group']!r}" if reading.labels else ""))
     if arguments.report:
-        write_report(results[0], arguments.report, notes=reading.lines)
+        write_report(results[0], arguments.report, notes=reading.lines, warnings=reading.warnings)
     if not any(result.fits for result in results):
         return Exit.BAD_INPUT
     return Exit.NO_ESTIMATE if failed else Exit.OK

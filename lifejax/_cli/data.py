@@ -1,20 +1,25 @@
 """What the commands that take a data file share."""
 
+import ast
 import contextlib
 import dataclasses
 import re
+import shlex
 import sys
 from argparse import Namespace
 from collections.abc import Iterator, Sequence
 from typing import Any
 
 from .._files.options import Options
-from .._files.records import Reading, Record, parse
+from .._files.reading import Reading
+from .._files.records import parse
+from .._files.rows import Record
 from .output import check_targets, note, show
 
 _OPTIONS = [field.name for field in dataclasses.fields(Options)]
 _FLAGS = {name: f"--{name.replace('_', '-')}" for name in (*_OPTIONS, "start", "method")} | {"fixed": "--fix"}
-_KEYWORD = re.compile(rf"(?<![\w=])'[^']*'|(?<![\w'-])({'|'.join(_FLAGS)})=(True|'[^']*'|\d+)?")
+_QUOTED = r"""'(?:[^'\\]|\\.)*'|"(?:[^"\\]|\\.)*\""""
+_KEYWORD = re.compile(rf"(?<![\w=])(?:{_QUOTED})|(?<![\w'-])({'|'.join(_FLAGS)})=(True|{_QUOTED}|\d+)?")
 _PYTHON_ADVICE = {
     " or solver=": "",
     "with Sample.intervals": "by writing, say, <0.5 in its place",
@@ -28,7 +33,12 @@ def in_flags(message: str, records: Sequence[Record] = ()) -> str:
     def flag(found: re.Match[str]) -> str:
         if not found[1]:
             return found[0]
-        value = re.sub(r"^True$|^'(\w+)'$", r"\1", found[2] or "")
+        value = "" if found[2] == "True" else found[2] or ""
+        if value.startswith(("'", '"')):
+            # A value may be a file's text, and the advice may be pasted into a shell.
+            with contextlib.suppress(SyntaxError, ValueError):
+                value = ast.literal_eval(value)
+            value = value if re.fullmatch(r"\w[\w.,-]*", value) else shlex.quote(value)
         return f"{_FLAGS[found[1]]} {value}".strip()
 
     for advice, replacement in _PYTHON_ADVICE.items():
@@ -57,12 +67,18 @@ def load(arguments: Namespace) -> tuple[list[Record], Reading]:
     with speaking_in_flags():
         records, reading = parse(source, **{name: getattr(arguments, name) for name in _OPTIONS})
     reading = dataclasses.replace(
-        reading, form=in_flags(reading.form), notes=tuple(map(in_flags, reading.notes))
+        reading,
+        form=in_flags(reading.form),
+        notes=tuple(map(in_flags, reading.notes)),
+        warnings=tuple(map(in_flags, reading.warnings)),
     )
+    statement = "\n".join(reading.lines)
     if arguments.json:
-        note(str(reading))
+        note(statement)
     else:
-        show(f"{reading}\n")
+        show(f"{statement}\n")
+    for warning in reading.warnings:
+        note(f"warning: {warning}")
     return records, reading
 
 

@@ -59,9 +59,8 @@ def run(arguments: Namespace) -> int:
         where = f" for {each['group']!r}" if reading.labels else ""
         note(f"lifejax: no estimate{where}: {each['message']}")
     if arguments.report:
-        write_report(
-            result, arguments.report, notes=reading.lines, labels=reading.labels, level=arguments.level
-        )
+        details = {"labels": reading.labels, "level": arguments.level, "warnings": reading.warnings}
+        write_report(result, arguments.report, notes=reading.lines, **details)
     return Exit.NO_ESTIMATE if failed else Exit.OK
 
 

@@ -1,4 +1,4 @@
 """Reading users' files. Only ``read.py`` needs JAX.
 
-source -> text or workbook -> header and layout -> columns -> records -> read
+source -> text, workbook or frame -> header and layout -> columns -> rows -> doubts -> records -> read
 """

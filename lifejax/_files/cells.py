@@ -2,14 +2,19 @@
 
 import re
 import unicodedata
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
+from .questions import Doubt
 from .wording import listed, quoted
 
 
 class Stored(str):
     """A workbook's cell that holds a number, so that its decimal mark is not in question."""
+
+
+class Moment(str):
+    """A date or a clock duration in a table that has these for data, where it counts as a number does."""
 
 
 class Row(NamedTuple):
@@ -27,7 +32,10 @@ class Row(NamedTuple):
 
     @property
     def has_number(self) -> bool:
-        return any(map(is_number, self.cells))
+        return any(isinstance(cell, Moment) or is_number(cell) for cell in self.cells)
+
+    def cell(self, column: int) -> str:
+        return self.cells[column] if column < len(self.cells) else ""
 
     @property
     def shown(self) -> str:
@@ -45,7 +53,10 @@ class Table:
     separator: str | None = None
     header: Row | None = None
     is_list: bool = False
+    chart: dict[str, str] = field(default_factory=dict)
+    """If the rows were made from a warranty chart, the roles of its columns."""
     notes: list[str] = field(default_factory=list)
+    doubts: list[Doubt] = field(default_factory=list)
     skipped: list[tuple[Row, str]] = field(default_factory=list)
 
     def at(self, row: Row) -> str:
@@ -68,6 +79,16 @@ class Table:
 
     def leave_out(self, row: Row, why: str) -> None:
         self.skipped.append((row, why))
+
+    def copy(self) -> "Table":
+        return replace(
+            self,
+            rows=[*self.rows],
+            form=[*self.form],
+            notes=[*self.notes],
+            doubts=[*self.doubts],
+            skipped=[*self.skipped],
+        )
 
     def omissions(self) -> list[str]:
         """A note on each row left out, or one on all those left out for a common reason."""
@@ -131,6 +152,10 @@ def clean(text: str) -> str:
 def is_number(cell: str) -> bool:
     """Whether a cell is a number with either decimal mark, perhaps marked as censored."""
     return _MARKED.fullmatch(cell) is not None
+
+
+def stored(number: float) -> Stored:
+    return Stored(repr(number).removesuffix(".0"))
 
 
 def is_missing(cell: str) -> bool:

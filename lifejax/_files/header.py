@@ -3,7 +3,8 @@
 import re
 from collections import Counter
 
-from .cells import Row, Table, counts_up, is_number, is_spoilt
+from .cells import Moment, Row, Table, counts_up, is_number, is_spoilt
+from .clock import is_moment
 from .options import Options
 from .vocabulary import OTHER_UNITS, UNITS, key, role_of
 from .wording import ReadError, counted
@@ -14,6 +15,19 @@ _SUMMARY = re.compile(
     r"(?:grand |sub ?)?totals?|sum|summe|gesamt|mean|average|median|std|stdev|sd|итого|合计|合計"
 )
 _FOOTNOTE = re.compile(r"(?:notes?|sources?)\s*:|[#*+\u2020] ?[^\W\d]+ |# |end of ", re.IGNORECASE)
+
+
+def with_moments(rows: list[Row]) -> list[Row]:
+    """The rows with their dates and clock durations marked as data, if numbers are too few to show it."""
+    numeric = sum(row.has_number for row in rows[:_SEARCHED])
+    timed = sum(not row.has_number and any(map(_is_moment, row.cells)) for row in rows[:_SEARCHED])
+    if 2 * timed <= numeric or (numeric and timed < 2):
+        return rows
+    return [Row(row.line, [Moment(cell) if _is_moment(cell) else cell for cell in row.cells]) for row in rows]
+
+
+def _is_moment(cell: str) -> bool:
+    return is_moment(cell.strip("<>+ "))
 
 
 def usual_width(rows: list[Row]) -> int:
@@ -124,7 +138,11 @@ def cut_above(table: Table, header: Row | None, options: Options) -> None:
             )
         table.leave_out(row, "above the data")
     table.header, table.rows = header, [row for row in table.rows if row.line >= first]
-    if header and table.rows and _holds_units(table.rows[0]):
+    cut_units(table)
+
+
+def cut_units(table: Table) -> None:
+    if table.header and table.rows and _holds_units(table.rows[0], table.header):
         table.leave_out(table.rows.pop(0), "units")
 
 
@@ -138,12 +156,13 @@ def _is_title(row: Row, table: Table) -> bool:
     return len(row.filled) == 1 or not _repeats_below(row, table.rows[:_SEARCHED])
 
 
-def _holds_units(row: Row) -> bool:
+def _holds_units(row: Row, header: Row) -> bool:
     def is_unit(cell: str) -> bool:
         return key(cell) in UNITS | OTHER_UNITS or re.fullmatch(r"\(\D+\)|\[\D+\]", cell) is not None
 
-    signs = ("-", "%", "#", "1/0", "0/1")
-    telling = any(map(is_unit, row.filled)) or len(row.filled) > 1
+    signs = ("-", "--", "\u2013", "\u2014", "%", "#", "$", "\u20ac", "\xa3", "1/0", "0/1")
+    # In a lone column, a dash is a missing time.
+    telling = any(map(is_unit, row.filled)) or len(row.filled) > 1 or (header.width > 1 and bool(row.filled))
     return telling and all(is_unit(cell) or cell in signs for cell in row.filled)
 
 

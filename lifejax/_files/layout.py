@@ -1,7 +1,8 @@
-"""From the bytes of a file to its data rows: a table, one column, or a list."""
+"""From the bytes of a file to its data rows: a table, one column, a list or a warranty chart."""
 
-from .cells import Row, Table
-from .header import check_widths, cut_above, cut_below, find_header, is_heading_of_columns
+from . import nevada
+from .cells import Moment, Row, Table
+from .header import check_widths, cut_above, cut_below, cut_units, find_header, is_heading_of_columns
 from .lists import holds_several, is_table, list_rows, one_number_a_line
 from .options import Options
 from .source import decode
@@ -18,11 +19,8 @@ def to_table(data: bytes, options: Options) -> Table:
         table = from_workbook(data, options)
         if quoted_whole(table.rows):
             table, lines = from_text(lines_of(table.rows), table.form[0], options)
-        elif options.skip is not None:
-            for row in table.rows:
-                if options.skips(row.line):
-                    table.leave_out(row, "as asked")
-            table.rows = [row for row in table.rows if not options.skips(row.line)]
+        else:
+            _skip(table, options)
     elif options.sheet is not None:
         raise ReadError("sheet= was given, but this is a text file and not a workbook")
     else:
@@ -36,17 +34,43 @@ def to_table(data: bytes, options: Options) -> Table:
         where = "the file" if len(table.rows) <= 1000 else f"the first 1000 {table.unit}s of the file"
         raise ReadError(f"there are no numbers in {where}, which starts with {table.rows[0].shown}")
     everything = table.rows
-    _arrange(table, lines, options)
+    if not nevada.recognise(table, options):
+        _arrange(table, lines, options)
+    elif table.separator:
+        table.form.append(describe(table.separator))
     if not table.rows:
         raise ReadError("there are no data rows")
     _note_blanks(table, everything, options)
     return table
 
 
+def headed_table(table: Table, options: Options) -> Table:
+    """The data rows of a table whose header, if it has one, is known."""
+    _skip(table, options)
+    if table.rows and not nevada.recognise(table, options):
+        if table.header is None or options.layout == "list":
+            _arrange(table, None, options)
+        else:
+            cut_units(table)
+            cut_below(table)
+    if not table.rows:
+        raise ReadError("there are no data rows")
+    return table
+
+
+def _skip(table: Table, options: Options) -> None:
+    if options.skip is not None:
+        for row in table.rows:
+            if options.skips(row.line):
+                table.leave_out(row, "as asked")
+        table.rows = [row for row in table.rows if not options.skips(row.line)]
+
+
 def _arrange(table: Table, lines: list[str] | None, options: Options) -> None:
     header = find_header(table, options)
+    timed = any(isinstance(cell, Moment) for row in table.rows[:300] for cell in row.cells)
     if options.layout != "list":
-        if header and is_heading_of_columns(header, table):
+        if timed or (header and is_heading_of_columns(header, table)):
             return _as_table(table, header, options)
         if (column := _single_column(table, lines, options)) is not None:
             table.rows, table.separator = column, None

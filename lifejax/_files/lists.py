@@ -6,6 +6,7 @@ import statistics
 
 from .cells import NUMBER, Row, Table, clean, counts_up, is_number, is_spoilt
 from .options import Options
+from .questions import Offer, Question
 from .source import check_length
 from .vocabulary import looks_like_events
 from .wording import ReadError, quoted
@@ -15,6 +16,17 @@ _OPENING = re.compile(r"^\s*(?:[^\W\d][\w .]*(?::|=|<-)\s*)?(?:(?:c|np\.array|ar
 _CLOSING = re.compile(r"[)\]}]+[;,.]?\s*$")
 _SPACED = re.compile(r"(?<![0-9.,])([0-9]{1,3}) (?=([0-9]{3})(?![0-9]))")
 _COMMAS = "Give decimal='comma' if commas are decimal marks, decimal='point' if they mark thousands"
+EVERY_VALUE = Offer({"layout": "list"}, "if every value is a time")
+
+
+def by_number(first: int, second: int) -> list[Offer]:
+    """The readings of two columns of numbers with no header."""
+    return [
+        Offer({"time": first, "count": second}, "if they are times and counts"),
+        Offer({"lower": first, "upper": second}, "if they bound the failures"),
+        Offer({"time": first}, f"if column {first} is the time"),
+        Offer({"time": second}, f"if column {second} is the time"),
+    ]
 
 
 def list_rows(lines: list[str], table: Table, options: Options) -> list[Row]:
@@ -166,10 +178,10 @@ def is_table(rows: list[Row], unit: str, continued: bool = False) -> bool:
     else:
         doubtful = not (wrapped and len(grid) < 4) and not (widths[0] == 3 and _is_sorted(grid))
     if doubtful:
-        raise ReadError(
+        raise Question(
             f"there is no header, so {unit} {rows[0].line} ({rows[0].shown}) may be part of one list "
-            "of times or "
-            "a row of a table. Give layout='list', or choose columns by number, as in time=1 count=2"
+            "of times or a row of a table",
+            [EVERY_VALUE, *by_number(1, 2)],
         )
     return False
 

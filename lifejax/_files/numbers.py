@@ -1,11 +1,13 @@
 """Reading numbers, with one decimal mark for the whole file."""
 
+import contextlib
 import math
 import re
 import statistics
 
 from .cells import GROUPING, NUMBER, Row, Stored, Table, is_missing
 from .options import Options
+from .questions import Doubt, Offer
 from .wording import ReadError, quoted
 
 _TO_PYTHON = {
@@ -18,6 +20,17 @@ _NAMES = {".": "point", ",": "comma"}
 def bare(cell: str) -> str:
     """A number without the marks of censoring."""
     return cell.lstrip("<> ").rstrip("+ ")
+
+
+def loose_numbers(cells: list[str]) -> dict[str, float]:
+    """The values of those cells that are numbers, under the decimal mark that suits the most of them."""
+    found: list[dict[str, float]] = []
+    for mark in ".," if any("," in cell for cell in cells) else ".":
+        found.append({})
+        for cell in cells:
+            with contextlib.suppress(ValueError):
+                found[-1][cell] = to_number(cell if isinstance(cell, Stored) else bare(cell), mark)
+    return max(found, key=len)
 
 
 def decimal_mark(table: Table, columns: list[int], options: Options) -> str:
@@ -82,6 +95,14 @@ def _plausible(table: Table, doubtful: dict[str, list[tuple[Row, str]]], whole: 
         )
     if table.separator == ";" or table.unit == "row":
         table.notes.append(f"{quoted(text)} is taken as {small:g}, not {large:g}; decimal= sets the mark")
+    if table.separator == ";" and mark == ".":  # Semicolons usually go with decimal commas.
+        way, confirm = (
+            Offer({"decimal": "comma"}, f"for {large:g}"),
+            Offer({"decimal": "point"}, f"for {small:g}"),
+        )
+        table.doubts.append(
+            Doubt(f"{table.at(row)}: the point in {quoted(text)} may group thousands", [way], confirm)
+        )
     return mark
 
 
@@ -99,7 +120,7 @@ def to_number(cell: str, mark: str) -> float:
     if any(pattern.fullmatch(cell) for pattern in NUMBER.values()):
         raise ValueError(f"{quoted(cell)} is not a number with a decimal {_NAMES[mark]}")
     if re.search(r"[0-9]+([-/.])[0-9]+\1[0-9]+|[0-9]:[0-9]{2}", cell):
-        raise ValueError(f"{quoted(cell)} looks like a date or a clock time; give durations as plain numbers")
+        raise ValueError(f"{quoted(cell)} looks like a date or a clock time, among plain numbers")
     if re.fullmatch(r"[0-9.,]+ ?[*\u2020]", cell):
         raise ValueError(f"{quoted(cell)} has a mark of unknown meaning; write a trailing + for censoring")
     raise ValueError(f"{quoted(cell)} is not a {'finite ' * ('inf' in cell.lower())}number")

@@ -1,14 +1,28 @@
 """What a user can say about a file."""
 
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
+from datetime import date
 from functools import cached_property
+from typing import Any
 
+from . import clock
 from .wording import ReadError, quoted
 
 Column = str | int
-ROLES = ("time", "event", "censored", "count", "lower", "upper", "entry")
+DATES = ("installed", "failed_on", "last_seen")
+TALLIES = ("n_failed", "n_removed", "n_inspected", "n_passed", "n_at_risk")
+ROLES = ("time", "censored_time", "lower", "upper", *DATES, "event", "censored", "count", *TALLIES, "entry")
+LAYOUTS = ("list", "table", "columns", "nevada")
+_CLASHES = (
+    (("time", "censored_time", "lower", "upper"), DATES),
+    (("censored_time",), ("lower", "upper", "event", "censored", *TALLIES)),
+    (("n_failed",), ("event", "censored", "count")),
+    (("n_inspected", "n_passed"), ("n_removed", "n_at_risk", "lower", "upper")),
+    (("n_inspected",), ("n_passed",)),
+    (("n_at_risk",), ("n_removed", "entry")),
+)
 SEPARATORS = {"comma": ",", "semicolon": ";", "tab": "\t", "pipe": "|", "space": " ", "none": ""}
 
 
@@ -33,12 +47,28 @@ class Options:
     layout: str | None = None
     skip: str | int | Iterable[int] | None = None
     drop_missing: bool = False
+    codes: str | Mapping[Any, str] | None = None
+    censored_time: Column | None = None
+    installed: Column | None = None
+    failed_on: Column | None = None
+    last_seen: Column | None = None
+    until: str | date | None = None
+    date_order: str | None = None
+    unit: str | None = None
+    n_failed: Column | None = None
+    n_removed: Column | None = None
+    n_inspected: Column | None = None
+    n_passed: Column | None = None
+    n_at_risk: Column | None = None
 
     def __post_init__(self) -> None:
         if self.decimal not in (None, ".", ",", "point", "comma"):
             raise ReadError(f"decimal= must be point or comma, not {self.decimal!r}")
-        if self.layout not in (None, "list", "table"):
-            raise ReadError(f"layout= must be list or table, not {self.layout!r}")
+        for name, choices in (("layout", LAYOUTS), ("unit", clock.SECONDS), ("date_order", clock.ORDERS)):
+            if (value := getattr(self, name)) not in (None, *choices):
+                raise ReadError(f"{name}= must be one of {', '.join(choices)}, not {value!r}")
+        if self.until is not None and not clock.readings(str(self.until)):
+            raise ReadError(f"until= must be a date, such as 2024-12-31, not {quoted(str(self.until))}")
         if self.delimiter is not None and not re.fullmatch(r'[^\w"\r\n.+-]?', self.delimiter):
             raise ReadError(
                 f"separator= must be one of {', '.join(SEPARATORS)} or a sign, not {self.separator!r}"
@@ -49,8 +79,17 @@ class Options:
             raise ReadError("give event= or censored= but not both")
         if self.time is not None and {self.lower, self.upper} - {None, "none"}:
             raise ReadError("give either time= or the pair lower= and upper=")
+        if self.failed is not None and self.codes is not None:
+            raise ReadError("give failed= or codes= but not both")
+        for first, second in _CLASHES:
+            if (one := self.chosen(*first)) and (other := self.chosen(*second)):
+                raise ReadError(f"give {one[0]}= or {other[0]}= but not both")
         if self.layout == "list" and self.columns:
             raise ReadError("a list has no columns to choose from: leave out layout='list'")
+
+    def chosen(self, *roles: str) -> list[str]:
+        """Those of the roles that were given a column."""
+        return [role for role in roles if getattr(self, role) not in (None, "none")]
 
     @property
     def delimiter(self) -> str | None:
@@ -69,7 +108,7 @@ class Options:
     @property
     def columns(self) -> list[Column]:
         """Every column that was chosen."""
-        return [c for role in ROLES if (c := getattr(self, role)) not in (None, "none")] + self.groups
+        return [getattr(self, role) for role in self.chosen(*ROLES)] + self.groups
 
     @cached_property
     def _skipped(self) -> list[tuple[int, float]]:

@@ -2,8 +2,10 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Sequence
-from dataclasses import dataclass, fields
+import warnings
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, fields, replace
+from datetime import date
 from typing import Any, cast
 
 import jax
@@ -12,13 +14,16 @@ import numpy as np
 from .._data.arrange import stack
 from .._data.sample import Sample
 from .options import Column
-from .records import Reading, Record, parse
+from .reading import Reading
+from .records import parse
+from .rows import Record
 from .source import Source
-from .wording import suggestion
+from .wording import ReadWarning, suggestion
 
-_FIELDS = tuple(field.name for field in fields(Sample))
-_STATIC = tuple(field.name for field in fields(Sample) if field.metadata.get("static"))
-_ARRAYS = tuple(name for name in _FIELDS if name not in _STATIC)
+_STATIC = tuple(
+    field.name for field in fields(Sample) if field.metadata.get("static") and field.name != "label"
+)
+_ARRAYS = tuple(field.name for field in fields(Sample) if not field.metadata.get("static"))
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
@@ -38,13 +43,13 @@ class FileSample(Sample):
             if index not in self.labels:
                 raise KeyError(f"there is no group {index!r}; {suggestion(index, self.labels)}")
             index = self.labels.index(index)
-        return super().__getitem__(index)
+        return replace(super().__getitem__(index), label=self.label)
 
     def __repr__(self) -> str:
         return repr(self.reading)
 
 
-# The reading stays out of the tree, or each file would be compiled for afresh.
+# The reading and the label stay out of the tree, or each file would be compiled for afresh.
 jax.tree_util.register_pytree_node(
     cast(type[Sample], FileSample),
     lambda s: ([getattr(s, name) for name in _ARRAYS], tuple(getattr(s, name) for name in _STATIC)),
@@ -72,14 +77,27 @@ def read(
     layout: str | None = None,
     skip: str | int | Iterable[int] | None = None,
     drop_missing: bool = False,
+    codes: str | Mapping[Any, str] | None = None,
+    censored_time: Column | None = None,
+    installed: Column | None = None,
+    failed_on: Column | None = None,
+    last_seen: Column | None = None,
+    until: str | date | None = None,
+    date_order: str | None = None,
+    unit: str | None = None,
+    n_failed: Column | None = None,
+    n_removed: Column | None = None,
+    n_inspected: Column | None = None,
+    n_passed: Column | None = None,
+    n_at_risk: Column | None = None,
 ) -> FileSample:
-    """Read life data from delimited text, a workbook or a bare list of numbers, of up to 50 MB.
+    """Read life data from delimited text, a workbook, a bare list of numbers or a DataFrame.
 
     The result is a ``Sample``. Printing it, or its ``reading``, states how the file was read. A column is
     chosen by its name or its number from 1; ``"none"`` turns off one that would be found by its name.
 
     Args:
-        path: A path or an open file.
+        path: A path or an open file, of up to 50 MB, or a pandas DataFrame.
         time: Times to failure or censoring. A trailing + marks a censored one.
         event: A column in which 1, true or yes means failed.
         censored: A column in which 1, true or yes means censored.
@@ -94,15 +112,37 @@ def read(
         decimal: ``point`` or ``comma``.
         encoding: The name of a text encoding.
         header: The line of the header, or 0 for none.
-        layout: ``list`` if every value is a time, or ``table``.
+        layout: ``list`` if every value is a time, ``table`` if each row is a record, ``columns`` if
+            ``time`` and ``censored_time`` are two lists, or ``nevada`` for a warranty chart.
         skip: Lines to leave out, such as ``[3, 7]`` or ``"3,10-12,40-"``.
         drop_missing: Leave out rows with a missing time, event, count or group, and say which.
+        codes: What each event means, as in ``{0: "right", 1: "failed", 2: "left", 3: "interval"}`` or
+            ``"0=right,1=failed"``. ``blank`` stands for a missing value, and ``*`` for all others.
+        censored_time: The times of survivors, where ``time`` has those of failures alone.
+        installed: The dates on which lives began.
+        failed_on: The dates of failure; empty for survivors.
+        last_seen: The dates on which units were last seen.
+        until: The date on which observation ended, for survivors with no other.
+        date_order: ``dmy``, ``mdy`` or ``ymd``, where no date settles it.
+        unit: For dates (``days``) and clock durations (``hours``); also ``seconds``, ``minutes``,
+            ``weeks``, ``months`` or ``years``.
+        n_failed: The number that failed in each row, beside one of the next four.
+        n_removed: The number removed unfailed.
+        n_inspected: The number inspected, once each, so that the failures are left-censored.
+        n_passed: The number found sound at such an inspection.
+        n_at_risk: The number still at risk, as in a life table.
+
+    Warns:
+        ReadWarning: If the file may mean something else, naming the column and the option that settles it.
 
     Raises:
         ValueError: For a bad cell, naming its line, or an ambiguous file, naming the option that settles it.
     """
     options = {name: value for name, value in locals().items() if name != "path"}
-    return to_sample(*parse(path, **options))
+    records, reading = parse(path, **options)
+    for warning in reading.warnings:
+        warnings.warn(f"{reading.source}: {warning}", ReadWarning, stacklevel=2)
+    return to_sample(records, reading)
 
 
 def to_sample(records: list[Record], reading: Reading) -> FileSample:
@@ -116,7 +156,8 @@ def to_sample(records: list[Record], reading: Reading) -> FileSample:
             if not any(record.units for record in members):
                 raise ValueError(f"{reading.source}: every count in the group {label!r} is 0")
         sample = stack([_single(members) for members in groups.values()])
-    return FileSample(**{name: getattr(sample, name) for name in _FIELDS}, reading=reading)
+    parts = {name: getattr(sample, name) for name in _ARRAYS + _STATIC}
+    return FileSample(**parts, label=reading.axis, reading=reading)
 
 
 def _single(records: list[Record]) -> Sample:

@@ -5,12 +5,19 @@ import contextlib
 import os
 import re
 from pathlib import Path
-from typing import IO, Any
+from typing import IO, Any, Protocol
 
 from .vocabulary import key, role_of
 from .wording import ReadError, suggestion
 
-Source = str | os.PathLike[str] | IO[Any]
+
+class Frame(Protocol):
+    """A pandas DataFrame or Series."""
+
+    def isna(self) -> Any: ...
+
+
+Source = str | os.PathLike[str] | IO[Any] | Frame
 MAX_BYTES = 50_000_000
 MAX_ROWS = 2_000_000
 
@@ -51,7 +58,7 @@ def load(source: Source) -> bytes:
     elif hasattr(source, "read"):
         data = source.read(MAX_BYTES + 1)
     else:
-        raise TypeError(f"read takes a path or an open file, not {type(source).__name__}")
+        raise TypeError(f"read takes a path, an open file or a DataFrame, not {type(source).__name__}")
     _check_size(len(data))
     return data.encode(errors="replace") if isinstance(data, str) else data
 

@@ -2,9 +2,12 @@
 
 import csv
 import re
+from collections import Counter
 from collections.abc import Iterator
 
 from .cells import Row, Table, clean, is_number
+from .clock import duration
+from .header import find_header, with_moments
 from .options import SEPARATORS, Options
 from .vocabulary import role_of
 from .wording import ReadError
@@ -34,6 +37,9 @@ def from_text(text: str, form: str, options: Options, again: bool = False) -> tu
         return from_text(lines_of(table.rows), form, options, again=True)
     for row in table.rows:
         _check_quotes(row, table.separator)
+    table.rows = with_moments(table.rows)
+    if table.separator == "\t":
+        _align(table, lines)
     return table, lines
 
 
@@ -83,9 +89,11 @@ def _roles(cells: list[str]) -> int:
 def _detect(lines: list[str], options: Options) -> str:
     sample = [line[:5000] for line in lines[:2000] if line.strip()][:300]
     numeric = sum(any(map(str.isdigit, line)) for line in sample)
-    ranks = {}
+    if numeric and sum("," not in line and duration(line.strip()) is not None for line in sample) == numeric:
+        return ""
+    ranks, grids = {}, []
     for sign in "\t;|, ":
-        rows = [row for line in sample for row in split([line], sign) if len(row.cells) > 1]
+        rows = with_moments([row for line in sample for row in split([line], sign) if len(row.cells) > 1])
         data = [row for row in rows if row.has_number]
         named = any(_roles(row.cells) > 1 for row in rows[:20] if not row.has_number)
         if sign == "," and options.decimal_mark == "," and not named:
@@ -93,7 +101,57 @@ def _detect(lines: list[str], options: Options) -> str:
         if 2 * len(data) > numeric or (named and (data or sign != " ")):
             unsplit = sum(any(_UNSPLIT.search(c) and not is_number(c) for c in row.cells) for row in data)
             ranks[sign] = (2 * len(data) > numeric, named, -round(2 * unsplit / max(len(data), 1)))
+            if sign != " " and not unsplit and _is_grid(rows, len(sample)):
+                grids.append(sign)
+    if grids:
+        ranks.pop(" ", None)  # Or the words of a heading such as "failure mode" would count as names.
     return max(ranks, key=ranks.__getitem__, default="")
+
+
+def _is_grid(rows: list[Row], lines: int) -> bool:
+    """Whether nearly all lines split into as many cells as a heading does."""
+    widths = Counter(len(row.cells) for row in rows)
+    headings = (row for row in rows[:20] if not row.has_number and len(row.filled) > 1)
+    return any(widths[len(row.cells)] > max(2, 0.8 * lines) for row in headings)
+
+
+def _align(table: Table, lines: list[str]) -> None:
+    """Where runs of tabs line the text up for the eye, put each cell under its heading."""
+    header = find_header(table, Options())
+    if header is None or len(header.filled) < 2:
+        return
+    body = [row for row in table.rows if row.line > header.line]
+    places = {tuple(i for i, cell in enumerate(row.cells) if cell) for row in body if row.has_number}
+    named = {i for i, cell in enumerate(header.cells) if cell}
+    if all(named.issuperset(each) for each in places) or any(len(each) > len(named) for each in places):
+        return
+    unnamed = {frozenset(each) - named for each in places}
+    if len(unnamed) == 1 and all(len(row.cells) == len(header.cells) for row in body if row.has_number):
+        return  # A plain table with a column that has no heading.
+    if all(len(each) == len(named) for each in places):
+        aligned = [Row(row.line, row.filled) for row in [header, *body]]
+    elif not (aligned := _by_tab_stops([header, *body], lines)):
+        return
+    table.rows = [row for row in table.rows if row.line < header.line] + aligned
+    table.notes.append("runs of tabs are taken to align the columns")
+
+
+def _by_tab_stops(rows: list[Row], lines: list[str]) -> list[Row]:
+    """The rows, if at a usual width of tabs each cell starts where a heading does."""
+    for width in (8, 4):
+        placed = []
+        for row in rows:
+            line = lines[row.line - 1]
+            starts = [len(line[: word.start()].expandtabs(width)) for word in re.finditer(r"\S[^\t]*", line)]
+            placed.append(
+                dict(zip(starts, row.filled, strict=True)) if len(starts) == len(row.filled) else {}
+            )
+        if all(cells and cells.keys() <= placed[0].keys() for cells in placed):
+            return [
+                Row(row.line, [cells.get(start, "") for start in placed[0]])
+                for row, cells in zip(rows, placed, strict=True)
+            ]
+    return []
 
 
 def _check_quotes(row: Row, separator: str) -> None:

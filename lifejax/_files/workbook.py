@@ -10,8 +10,9 @@ from xml.etree import ElementTree
 
 import python_calamine
 
-from .cells import Row, Stored, Table, clean
-from .header import has_time_heading
+from .cells import Row, Table, clean
+from .frame import as_cell
+from .header import has_time_heading, with_moments
 from .options import Options
 from .wording import ReadError, listed, quoted, suggestion
 
@@ -76,18 +77,12 @@ def _with_data(sheets: dict[str, list[Row]]) -> str:
 
 
 def _rows(sheet: Any, lost: Lost) -> list[Row]:
-    grid = [[_text(value) for value in row] for row in sheet.to_python(skip_empty_area=False)]
+    grid = [[as_cell(value) for value in row] for row in sheet.to_python(skip_empty_area=False)]
     for (line, column), text in lost.items():
         grid += [[] for _ in range(line - len(grid))]
         grid[line - 1] += [""] * (column - len(grid[line - 1]))
         grid[line - 1][column - 1] = text
-    return [Row(line, cells) for line, cells in enumerate(grid, 1) if any(cells)]
-
-
-def _text(value: Any) -> str:
-    if type(value) in (int, float):
-        return Stored(repr(value).removesuffix(".0"))
-    return clean(str(value))
+    return with_moments([Row(line, cells) for line, cells in enumerate(grid, 1) if any(cells)])
 
 
 def _survey(data: bytes) -> Iterator[tuple[str, Lost]]:

@@ -23,6 +23,7 @@ def write_report(
     *,
     level: float = 0.95,
     use: str = "estimates",
+    warnings: Sequence[str] = (),
 ) -> None:
     """Write the page, which replaces ``path`` only once it is complete. It needs no display.
 
@@ -31,8 +32,10 @@ def write_report(
         labels: The name of each fit of a batch.
         level: That of a fit's intervals and bands.
         use: Which replications a study's measures are taken over.
+        warnings: Doubts about the data, to show before any result.
     """
     page = Document([notes] if isinstance(notes, str) else notes)
+    page.text(*(f"Warning: {warning}" for warning in warnings), kind="warning")
     if isinstance(result, Fit) and result.sample.batch_shape:
         fits.of_batch(page, result, labels, level)
     elif labels is not None:

@@ -40,3 +40,21 @@ def test_two_files_share_one_compilation():
 def test_parsing_imports_neither_jax_nor_numpy():
     code = "import sys, lifejax._files.records; sys.exit(bool({'jax', 'numpy', 'pandas'} & set(sys.modules)))"
     assert subprocess.run([sys.executable, "-c", code], check=False).returncode == 0
+
+
+def test_a_doubt_is_a_python_warning_at_the_callers_line():
+    text = "hours,tila\n4,rikki\n9,ehjä\n5,rikki\n8,ehjä\n"
+    with pytest.warns(lj.ReadWarning, match="column 'tila'.*event='tila' failed='rikki'") as caught:
+        data = read(text)
+    assert (data.failures, caught[0].filename) == (4, __file__)
+    assert "warning: " in str(data)
+
+
+def test_the_name_of_the_times_reaches_the_fit_and_compiles_nothing(caplog):
+    lj.fit("weibull", read("hours\n2\n4\n7\n"))
+    with jax.log_compiles():
+        fit = lj.fit("weibull", read("km\n3\n4\n9\n"))
+    assert (fit.sample.label, caplog.records) == ("km", [])
+    groups = read("km,site\n2,a\n4,a\n3,b\n7,b\n", by="site")
+    assert groups["b"].label == lj.fit("weibull", groups)[1].sample.label == "km"
+    assert lj.fit("weibull", [read("hours\n2\n4\n"), read("km\n3\n4\n9\n")]).sample.label == ""

@@ -1,19 +1,15 @@
 """Text files as people save them: each is read to the right values, or refused with the cause."""
 
-import io
 from math import inf
 
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
+from parsing import parsed
 
 from lifejax._files import source
 from lifejax._files.records import parse
 from lifejax._files.wording import ReadError
-
-
-def parsed(content, **options):
-    return parse(io.BytesIO(content if isinstance(content, bytes) else content.encode()), **options)
 
 
 def bounds(content, **options):
@@ -296,11 +292,14 @@ def test_a_pasted_list_is_read_exactly_or_refused(integers, sign, per_line, digi
     words = [f"{i / 10**digits:.{digits}f}" for i in integers]
     text = "\n".join(sign.join(words[i : i + per_line]) for i in range(0, len(words), per_line))
     try:
-        records, reading = parsed(text)
+        records, _ = parsed(text)
     except ReadError as error:
         assert "=" in str(error)
     else:
-        assert "event" in reading.columns or [r.lower for r in records] == list(map(float, words))
+        values = list(map(float, words))
+        if per_line == 2 and set(values[1::2]) == {0, 1}:  # Times beside their events.
+            values = values[::2]
+        assert [r.lower for r in records] == values
 
 
 @settings(max_examples=300, derandomize=True, deadline=None, database=None)

@@ -78,3 +78,17 @@ def test_size_limits(monkeypatch):
     monkeypatch.setattr(workbook, "MAX_UNPACKED", 1000)
     with pytest.raises(ReadError, match="unpacks past the size limit"):
         parse(book(data=DATA))
+
+
+def test_durations_and_dates():
+    durations = [("run time",), (datetime.timedelta(hours=1250.5),), (datetime.time(6, 45),)]
+    assert bounds(book(data=durations)) == [(1250.5, 1250.5), (6.75, 6.75)]
+    start, end = datetime.date(2021, 3, 1), datetime.datetime(2021, 3, 11, 12)
+    dates = [("installed", "failed"), (start, end), (start, None)]
+    assert bounds(book(data=dates), until="2021-03-31") == [(10.5, 10.5), (30, inf)]
+
+
+def test_a_warranty_chart_headed_by_dates():
+    months = [datetime.date(2024, month, 1) for month in (1, 2, 3)]
+    chart = [(None, "shipped", *months[1:]), (months[0], 100, 1, 2), (months[1], 200, None, 4)]
+    assert bounds(book(data=chart)) == [(0, 1), (1, 2), (2, inf), (0, 1), (1, inf)]
