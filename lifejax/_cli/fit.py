@@ -22,11 +22,14 @@ def run(arguments: Namespace) -> int:
     _check(arguments)
     records, reading = load(arguments)
 
+    from .._estimators import as_estimator
     from .._files.read import to_sample
     from .._inference.fit import fit
     from .names import family_named, parameter_values, require_double_precision
 
     require_double_precision()
+    if arguments.interval not in (None, "bootstrap") and not as_estimator(arguments.method).has_errors:
+        raise ValueError(f"--interval {arguments.interval} needs --method mle; use --interval bootstrap")
     family = family_named(arguments.family)
     fixed = parameter_values(family, arguments.fix, "--fix") or None
     start = parameter_values(family, arguments.start, "--start") or None
@@ -59,15 +62,12 @@ def run(arguments: Namespace) -> int:
         where = f" for {each['group']!r}" if reading.labels else ""
         note(f"lifejax: no estimate{where}: {each['message']}")
     if arguments.report:
-        write_report(
-            result, arguments.report, notes=reading.lines, labels=reading.labels, level=arguments.level
-        )
+        details = {"labels": reading.labels, "level": arguments.level, "warnings": reading.warnings}
+        write_report(result, arguments.report, notes=reading.lines, **details)
     return Exit.NO_ESTIMATE if failed else Exit.OK
 
 
 def _check(arguments: Namespace) -> None:
-    if arguments.method != "mle" and arguments.interval not in (None, "bootstrap"):
-        raise ValueError(f"--interval {arguments.interval} needs --method mle; use --interval bootstrap")
     if arguments.bootstrap and not (arguments.gof or arguments.interval == "bootstrap"):
         raise ValueError("--bootstrap sets the number of refits: add --interval bootstrap, --gof or both")
 
@@ -89,7 +89,7 @@ def _findings(fit: Fit, arguments: Namespace) -> dict[str, Any]:
         found[name] = getattr(fit, name) if fit.ok else math.nan
     if not fit.ok:
         return found | {"search_ended_at": fit.params}
-    kind = arguments.interval or ("transformed" if fit.method == "mle" else None)
+    kind = arguments.interval or ("transformed" if fit._estimator.has_errors else None)
     refits = arguments.bootstrap or _REFITS
     if kind == "bootstrap":
         again = fit.bootstrap(refits, seed=arguments.seed)

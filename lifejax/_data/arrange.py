@@ -88,9 +88,11 @@ def stack(samples: Sequence[Sample]) -> Sample:
         if unknown := lacking - neutral.keys():
             raise ValueError(f"some samples of the list have the {min(unknown)}, and some do not")
         filled = sample._with_columns({name: neutral[name] for name in lacking})
-        return pad(replace(filled, kinds=kinds, scheme=scheme), length)
+        return pad(replace(filled, kinds=kinds, scheme=scheme, label=""), length)
 
-    return jax.tree.map(lambda *columns: xp.stack(columns), *map(alike, samples))
+    batch = jax.tree.map(lambda *columns: xp.stack(columns), *map(alike, samples))
+    labels = {sample.label for sample in samples}
+    return replace(batch, label=labels.pop() if len(labels) == 1 else "")
 
 
 def with_size(sample: Sample) -> Sample:
@@ -133,4 +135,6 @@ def from_columns(columns: Mapping[str, Any], kinds: tuple[str, ...]) -> Sample:
 def broadcast(sample: Sample, batch_shape: tuple[int, ...]) -> Sample:
     """The sample repeated along new or longer leading axes."""
     rank = len(sample.batch_shape)
-    return jax.tree.map(lambda a: namespace(a).broadcast_to(a, batch_shape + a.shape[rank:]), sample)
+    repeated = jax.tree.map(lambda a: namespace(a).broadcast_to(a, batch_shape + a.shape[rank:]), sample)
+    # A file's sample keeps its label out of the tree.
+    return replace(repeated, label=sample.label)

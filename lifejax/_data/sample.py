@@ -46,6 +46,8 @@ class Sample:
     """The kinds of row that may occur. Code is compiled for these alone."""
     scheme: str = _static("complete")
     """The design: complete, right, intervals, type2 or progressive."""
+    label: str = _static("")
+    """What plots call the times, such as the name of their column in a file."""
     _covariates: Any = None
     """Further columns for a model to read, by names that start with ``COVARIATE``."""
 

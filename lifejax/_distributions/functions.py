@@ -117,8 +117,8 @@ class Functions(Core):
         """
         if shape is None and isinstance(key, int | np.integer) and key > 1:
             warn(
-                f"sample({key}) makes one draw with the seed {key}. For {key} draws, write sample(seed, {key}) "
-                f"or rvs({key}); for one, sample({key}, ())",
+                f"sample({key}) makes one draw with the seed {key}. For {key} draws, write "
+                f"sample(seed, {key}) or rvs({key}); for one, sample({key}, ())",
                 UserWarning,
             )
         shape = () if shape is None else shape
@@ -132,9 +132,7 @@ class Functions(Core):
         full = self.batch_shape if size is None else tuple(np.atleast_1d(size).tolist())
         leading = len(full) - len(self.batch_shape)
         if full[max(leading, 0) :] != self.batch_shape:
-            raise ValueError(
-                f"size must end with the shape of the parameters, {self.batch_shape}, not {full}"
-            )
+            raise ValueError(f"size must end with the batch shape {self.batch_shape}, not {full}")
         if not isinstance(random_state, int | np.integer | jax.Array):
             legacy = isinstance(random_state, np.random.RandomState)
             source = random_state if legacy else np.random.default_rng(random_state)

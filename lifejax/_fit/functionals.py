@@ -53,6 +53,8 @@ def _evaluate(derivative: Any, d: Distribution, data: Any, method: str) -> Array
     if estimator.objective is None:
         raise ValueError(f"method {method!r} has a closed form and minimises no objective")
     estimator.refuse(type(d), sample, ())
+    # Neither the design nor the label changes the objective, so they must not cause a compilation.
+    sample = Sample(sample.lower, size=sample.size, kinds=sample.kinds)._with_columns(sample._columns)
     return _compiled(derivative, method, d, arrange.sort(sample) if estimator.ordered else sample)
 
 

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import warnings
 from dataclasses import dataclass
 from typing import Any
 
@@ -11,7 +10,7 @@ import numpy as np
 from .._arrays import as_floats
 from .._data import arrange
 from .._data.sample import Sample
-from .._status import FitWarning
+from .._status import warn
 from .checks import critical_value
 from .page import Page, Shown, number
 from .risk_sets import has_order, risk_sets
@@ -81,7 +80,20 @@ def kaplan_meier(data: Any, level: float = 0.95) -> SurvivalCurve:
 
     Warns:
         FitWarning: When late entry leaves nobody at risk for a while, which takes the estimate to 0 too soon.
+        UserWarning: For negative times, which in life data are usually codes or slips of sign.
     """
+    curve = survival_curve(data, level)
+    if curve.time.size and curve.time[0] < 0:
+        warn(
+            f"the data have negative times, down to {curve.time[0]:g}, and they are used as they are. "
+            "If they are codes for missing values, leave those rows out",
+            UserWarning,
+        )
+    return curve
+
+
+def survival_curve(data: Any, level: float = 0.95) -> SurvivalCurve:
+    """``kaplan_meier`` for data that a family on the whole line may have been fitted to."""
     z, sample = critical_value(level), arrange.as_sample(data)
     if sample.batch_shape:
         raise ValueError("kaplan_meier takes one sample, but this is a batch: choose one with data[i]")
@@ -98,11 +110,9 @@ def kaplan_meier(data: Any, level: float = 0.95) -> SurvivalCurve:
         curve = SurvivalCurve(time, since, survival, none, none, none, none, none, none, level, "turnbull")
     ended = curve.time[curve.survival == 0]
     if ended.size and np.any((sample.lower > ended[0]) & (sample.counts > 0)):
-        warnings.warn(
+        warn(
             f"every unit at risk had failed by {ended[0]:g}, before others entered, so the estimate is 0 "
-            "from there on. Leave out the earliest units to estimate survival from a later age",
-            FitWarning,
-            stacklevel=2,
+            "from there on. Leave out the earliest units to estimate survival from a later age"
         )
     return curve
 

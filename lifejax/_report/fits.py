@@ -57,7 +57,7 @@ def of_single(page: Document, fit: Fit, level: float) -> None:
     page.figures(_drawings(fit, level=level) if fit.ok else _data_only({fit.family.name: fit}))
     if not fit.ok:
         return
-    if fit.status == Status.BOUNDARY and fit.method == "mle":
+    if fit.status == Status.BOUNDARY and fit._estimator.has_errors:
         page.text(
             "Bands and intervals hold a parameter that is on its bound, and so are too narrow.", kind="aside"
         )
@@ -71,8 +71,11 @@ def of_single(page: Document, fit: Fit, level: float) -> None:
 
 def _quantiles(page: Document, fit: Fit, level: float) -> None:
     u = np.array(_PERCENTS) / 100
-    header, columns = ["failed", "by time"], [np.asarray(fit.distribution.ppf(u))] * (fit.method != "mle")
-    if fit.method == "mle":
+    header, columns = (
+        ["failed", f"by {fit.sample.label or 'time'}"],
+        [np.asarray(fit.distribution.ppf(u))] * (not fit._estimator.has_errors),
+    )
+    if fit._estimator.has_errors:
         transform = "log" if fit.distribution.support()[0] >= 0 else None
         found = fit.estimate(lambda d: d.ppf(u), level, transform=transform)
         header += ["std. error", f"{100 * level:g}% low", f"{100 * level:g}% high"]
@@ -91,7 +94,7 @@ def of_batch(page: Document, batch: Fit, labels: Sequence[Any] | None, level: fl
     page.title = summary.title
     page.text(f"{len(places)} groups, {summary.above[1]}")
     page.heading("Estimates")
-    intervals = batch.confint(level, "transformed") if batch.method == "mle" else {}
+    intervals = batch.confint(level, "transformed") if batch._estimator.has_errors else {}
     columns: list[tuple[str, Any]] = []
     for name, values in batch.params.items():
         columns.append((f"{name} (fixed)" if name in batch.fixed else name, [values]))

@@ -55,7 +55,10 @@ def load(digest: str, device: Any) -> tuple[Any, Callable[..., list[Any]] | None
             if hasattr(os, "getuid") and (status.st_uid != os.getuid() or status.st_mode & 0o022):
                 return None
             header, _, code = zlib.decompress(file.read()).partition(b"\n")
-        found = json.loads(header), _loaded(code, device) if code else None
+        name, details = json.loads(header)
+        if name != Path(file.name).name:
+            return None
+        found = details, _loaded(code, device) if code else None
         with contextlib.suppress(OSError):
             os.utime(file.name)
         return found
@@ -75,7 +78,7 @@ def _save(path: Path, device: Any, details: Any, compiled: Any) -> None:
         path.parent.mkdir(mode=0o700, parents=True, exist_ok=True)
         handle, draft = tempfile.mkstemp(_SUFFIX, dir=path.parent)
         with open(handle, "wb") as file:
-            file.write(zlib.compress(json.dumps(details).encode() + b"\n" + code, 1))
+            file.write(zlib.compress(json.dumps([path.name, details]).encode() + b"\n" + code, 1))
         os.replace(draft, path)
         _prune_once(path.parent)
 

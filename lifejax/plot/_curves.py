@@ -12,7 +12,7 @@ from .._arrays import as_floats
 from .._inference.checks import critical_value, one_of
 from ._axes import INK, axes, draw, finish, new_line
 from ._empirical import GIVEN_ENTRY, draw_steps, histogram, observed_times
-from ._subjects import POINTS, Subject, evaluate, shared_data, subjects
+from ._subjects import POINTS, Subject, evaluate, shared_data, subjects, time_label
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -81,14 +81,16 @@ def band_method(found: list[Subject], band: str | bool | None, level: float) -> 
     critical_value(level)
     if band is None:
         return (
-            "wald" if len(found) == 1 and found[0].fit is not None and found[0].fit.method == "mle" else None
+            "wald"
+            if len(found) == 1 and found[0].fit is not None and found[0].fit._estimator.has_errors
+            else None
         )
     if isinstance(band, bool):
         band = "wald" if band else None
     if band is not None:
         one_of(band, "band", ("wald", "bootstrap"))
     if band == "wald" and (
-        other := [s.fit.method for s in found if s.fit is not None and s.fit.method != "mle"]
+        other := [s.fit.method for s in found if s.fit is not None and not s.fit._estimator.has_errors]
     ):
         raise ValueError(f"a Wald band needs a fit by mle, not {other[0]}: use band='bootstrap'")
     return band
@@ -210,7 +212,7 @@ def _plot(
     ax.update_datalim([(x[0], 0), (x[-1], 0)])
     earlier = ax.get_xlim() if ax.get_autoscalex_on() is False else (x[0], x[-1])
     ax.set_xlim(min(x[0], earlier[0]), max(x[-1], earlier[1]))
-    return finish(ax, "x", kind.title + GIVEN_ENTRY * late)
+    return finish(ax, time_label(found), kind.title + GIVEN_ENTRY * late)
 
 
 def _top(y: np.ndarray) -> float:

@@ -14,7 +14,7 @@ from .._compare import Comparison
 from .._data.sample import Sample
 from .._distributions.base import Distribution
 from .._inference.fit import Fit
-from .._inference.kaplan_meier import SurvivalCurve, kaplan_meier
+from .._inference.kaplan_meier import SurvivalCurve, survival_curve
 from .._status import Status
 
 POINTS = 256
@@ -36,7 +36,7 @@ class Subject:
 
     @cached_property
     def steps(self) -> SurvivalCurve:
-        return kaplan_meier(self.sample)
+        return survival_curve(self.sample)
 
     @property
     def first_entry(self) -> float:
@@ -109,6 +109,14 @@ def _told_apart(found: list[Subject]) -> list[Subject]:
     if len({s.fit.method for s in found if s.fit is not None}) > 1:
         return [s if s.fit is None else replace(s, name=f"{s.name}, {s.fit.method}") for s in found]
     return found
+
+
+def time_label(found: list[Subject], otherwise: str = "x") -> str:
+    """What the subjects' data call their times."""
+    samples = [
+        subject.fit.sample if subject.sample is None and subject.fit else subject.sample for subject in found
+    ]
+    return ", ".join(dict.fromkeys(s.label for s in samples if s is not None and s.label)) or otherwise
 
 
 def shared_data(found: list[Subject]) -> Subject | None:

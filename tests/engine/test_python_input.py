@@ -70,3 +70,8 @@ def test_a_seed_that_looks_like_a_size_is_pointed_out():
     d = lj.Weibull(1.5, 2.0)
     with pytest.warns(UserWarning, match=r"sample\(seed, 1000\)"):
         assert d.sample(1000) == d.sample(1000, ())
+
+
+def test_negative_times_in_a_survival_curve_are_pointed_out():
+    with pytest.warns(UserWarning, match="negative times, down to -999"):
+        assert lj.kaplan_meier([-999, 1, 2, 3]).sf(0) == 0.75

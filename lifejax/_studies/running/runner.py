@@ -138,9 +138,7 @@ def _remote(cells: Sequence[Cell], executor: Any) -> Workers:
         # Dask cancels what is pending when its scheduler goes.
         if borrowed or (executor.status == "running" and not isinstance(error, futures.CancelledError)):
             raise
-        raise ConnectionError(
-            "the connection to the Dask scheduler was lost before the study finished"
-        ) from error
+        raise ConnectionError("the connection to the Dask scheduler was lost") from error
     finally:
         if not borrowed:
             pool.shutdown(wait=False)
