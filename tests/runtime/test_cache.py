@@ -71,8 +71,8 @@ def test_the_switch_turns_the_disk_off(empty_cache, monkeypatch, compilations):
     assert len(compilations) == 2 and list(folder.iterdir()) == entries != []
 
 
-@pytest.mark.parametrize("fault", ["cut short", "another's code", "open to all"])
-def test_a_rejected_entry_is_rebuilt_quietly(fault, empty_cache, capfd, compilations):
+@pytest.mark.parametrize("fault", ["cut short", "another's code", "open to all", "does not run"])
+def test_a_rejected_entry_is_rebuilt_quietly(fault, empty_cache, capfd, compilations, monkeypatch):
     (folder, forget), d = empty_cache, lj.Exponential(2.0)
     d.sf(X)
     (entry,) = folder.iterdir()
@@ -81,8 +81,11 @@ def test_a_rejected_entry_is_rebuilt_quietly(fault, empty_cache, capfd, compilat
         entry.write_bytes(next(path for path in folder.iterdir() if path != entry).read_bytes())
     elif fault == "cut short":
         entry.write_bytes(entry.read_bytes()[:200])
-    else:
+    elif fault == "open to all":
         entry.chmod(0o666)
+    else:
+        loaders = iter([lambda *_: int, store._loaded])
+        monkeypatch.setattr(store, "_loaded", lambda *arguments: next(loaders)(*arguments))
     for expected in (1, 0):
         forget()
         compilations.clear()

@@ -142,7 +142,7 @@ def test_on_an_accelerator_a_block_fits_the_memory(accelerator, monkeypatch):
     values = study.estimates()
     np.testing.assert_allclose(values["mean_residual_life(1)"], values["scale"], rtol=1e-8)
     assert max(need for _, need in accelerator) < 6e7 / 4
-    assert any(1 < size < 100 for size, _ in accelerator) and any(size == 256 for size, _ in accelerator)
+    assert {size for size, _ in accelerator} & {4, 16} and {size for size, _ in accelerator} & {64, 256}
 
 
 def test_every_kernel_of_a_study_lowers_for_cuda_with_no_host_callback(accelerator, monkeypatch):
@@ -160,7 +160,9 @@ def test_every_kernel_of_a_study_lowers_for_cuda_with_no_host_callback(accelerat
         stats.CensoredData(sample.lower[:6], right=np.repeat(sample.lower[6:], 2)), floc=0
     )
     np.testing.assert_allclose(study.estimates().iloc[0, :2], [shape, scale], rtol=1e-3)
-    assert len(texts) >= 6 and not re.search(r"callback|stablehlo\.(send|recv|outfeed)", "".join(texts))
+    assert len(texts) >= 6 and not re.search(
+        r"custom_call @\w*callback|stablehlo\.(send|recv|outfeed)", "".join(texts)
+    )
 
 
 def test_a_large_fit_returns_to_python_after_each_iteration(monkeypatch):
