@@ -212,8 +212,9 @@ class Core:
         """Where x is below the support, and where it is anywhere outside."""
         low, high = self._support()
         under = x < low if ends and self._closed[0] else x <= low
-        over = (x > high) | (x == math.inf) if ends and self._closed[1] else x >= high
-        return under, under | over | jnp.isnan(x)
+        past_low = x >= low if ends and self._closed[0] else x > low
+        before_high = (x <= high) & (x < math.inf) if ends and self._closed[1] else x < high
+        return under, jnp.logical_not(past_low & before_high)
 
     def _on_support(
         self, formula: Callable[[Array], Array], x: Any, below: float, above: float, ends: bool = False

@@ -71,6 +71,7 @@ class Block:
         self._sample, self._given, self._device = sample, given, device
         self._xp, self._count = namespace(sample, given), len(given)
         self._prepared: dict[Any, Prepared] = {}
+        self._limited: dict[Any, bool] = {}
         self._standardised: dict[Any, Sample] = {}
 
     def estimate(self, plan: Plan, likelihoods: bool = True) -> Estimate:
@@ -116,7 +117,9 @@ class Block:
 
     def _space(self, plan: Plan) -> Space:
         # Where the support does not depend on the coefficients, every method has the same coordinates.
-        method, limited = plan.estimator, bool(plan.model.limits(np.ones(()), np.ones(())))
+        if plan.model not in self._limited:
+            self._limited[plan.model] = bool(plan.model.limits(np.ones(()), np.ones(())))
+        method, limited = plan.estimator, self._limited[plan.model]
         spans, touches = method.spans_data and limited, method.touches_data and limited
         return Space(plan.model, plan.fixed, self._rows.names[0], self._sample.kinds, spans, touches)
 

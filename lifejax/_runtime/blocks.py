@@ -16,7 +16,7 @@ from .._limits import threads
 T = TypeVar("T")
 
 _LENGTHS = (32, 56, 112, 224, 512, 1024)
-CPU_VALUES, CPU_CASES = 2**18, 1024
+CPU_VALUES, CPU_CASES = 2**18, 2048
 """A block on a CPU has at most so many observations and samples, which keeps it in the cache."""
 _ACCELERATOR_VALUES, _ACCELERATOR_CASES = 2**22, 2**16
 

@@ -7,13 +7,15 @@ never stored or shared.
 
 from __future__ import annotations
 
+import contextlib
 import functools
+import gc
 import hashlib
 import re
 import threading
 import weakref
 from collections import OrderedDict
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from typing import Any, NamedTuple
 
@@ -43,17 +45,15 @@ class Draft(NamedTuple):
 
 
 class Code:
-    """Code that is compiled by the first thread to need it, or in the background after ``begin``."""
+    """Code that is compiled or loaded by the first thread to need it, or in the background after ``begin``."""
 
-    def __init__(
-        self, details: dict[str, Any], run: Any = None, build: Callable[[], Any] | None = None
-    ) -> None:
+    def __init__(self, details: dict[str, Any], build: Callable[[], Any] | None, stored: bool = False) -> None:
         self.details = details
         self.results, self.structure = jax.tree.flatten(trees.decoded(details.get("results")))
-        self.unproven = run is not None
+        self.unproven = stored
         """Whether it came from disk and has yet to run."""
-        self._run, self._build, self._begun = run, build, False
-        self._lock = threading.Lock()
+        self._run: Any = None
+        self._build, self._begun, self._lock = build, False, threading.Lock()
 
     @property
     def is_ready(self) -> bool:
@@ -68,8 +68,7 @@ class Code:
         if not self.is_ready:
             with self._lock:
                 if self._build is not None:
-                    with notice.compiling():
-                        self._run, self._build = self._build(), None
+                    self._run, self._build = self._build(), None
         return self._run
 
 
@@ -122,14 +121,14 @@ class Request:
         if code := _recall(self._shared_key(digest)):
             return code
         stored = store.load(self._on_disk(digest), self._device) if is_cpu(self._device) else None
-        return Code(*stored) if stored else None
+        return Code(*stored, stored=True) if stored else None
 
     def _on_disk(self, digest: str) -> str:
         return f"{digest} {self._device.id}"
 
     def _traced(self, digest: str | None, fresh: bool) -> tuple[str | None, Code]:
         device = self._device
-        with notice.compiling():
+        with notice.compiling(), _without_collection():
             function, shapes, options, details = self._draft()
             lowered = function and _lowered(function, shapes, device)
         if lowered and not digest:
@@ -139,12 +138,26 @@ class Request:
         save = store.saver(self._on_disk(digest), device, details) if digest and is_cpu(device) else None
 
         def build() -> Any:
-            compiled = lowered and compiler.compile_with(lowered, options)
+            with notice.compiling():
+                compiled = lowered and compiler.compile_with(lowered, options)
             if save:
                 save(compiled)
             return compiled
 
-        return digest, Code(details, build=build) if lowered else Code(details, build())
+        return digest, Code(details, build if lowered else build())
+
+
+@contextlib.contextmanager
+def _without_collection() -> Iterator[None]:
+    """Tracing makes many objects and little garbage, and looking for it would take a quarter of the time."""
+    if not gc.isenabled():
+        yield
+        return
+    gc.disable()
+    try:
+        yield
+    finally:
+        gc.enable()
 
 
 class _Turn:

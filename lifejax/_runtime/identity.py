@@ -25,6 +25,7 @@ from .primitives import ELEMENTWISE
 PACKAGE = str(Path(__file__).parent.parent) + os.sep
 
 _PLAIN = (type(None), bool, int, float, str, bytes, enum.Enum, np.dtype)
+_BY_IDENTITY = (type, types.FunctionType)
 _CACHED: Any = type(functools.cache(abs))
 # What Python or a decorator puts in a class, and no formula reads.
 _INCIDENTAL = {
@@ -44,17 +45,21 @@ def is_own_code(function: Any) -> bool:
 
 def local_key(value: Any) -> Any:
     """A key for this process. It holds classes and functions weakly, each equal only to itself."""
-    if isinstance(value, type | types.FunctionType):
-        return weakref.ref(value)
-    if isinstance(value, tuple | list):
-        return type(value), *map(local_key, value)
-    if isinstance(value, functools.partial):
-        return local_key((value.func, value.args, tuple(value.keywords.items())))
-    if dataclasses.is_dataclass(value):
-        return type(value), *(
-            local_key(getattr(value, f.name)) for f in dataclasses.fields(value) if f.compare
-        )
-    return value
+    return _keyer(type(value))(value)
+
+
+@functools.cache
+def _keyer(kind: Any) -> Callable[[Any], Any]:
+    if issubclass(kind, _BY_IDENTITY):
+        return weakref.ref
+    if issubclass(kind, tuple | list):
+        return lambda value: (kind, *map(local_key, value))
+    if issubclass(kind, functools.partial):
+        return lambda value: local_key((value.func, *value.args, tuple(value.keywords.items())))
+    if dataclasses.is_dataclass(kind):
+        names = [field.name for field in dataclasses.fields(kind) if field.compare]
+        return lambda value: (kind, *[local_key(getattr(value, name)) for name in names])
+    return lambda value: value
 
 
 def classes_in(key: Any) -> Iterator[type]:
@@ -73,25 +78,34 @@ def lasting_key(value: Any) -> str | None:
     objects with a method ``_identity`` that returns such things.
     """
     try:
-        return hashlib.sha256("\n".join(_lines(value, {})).encode()).hexdigest()
+        lines: list[str] = []
+        _describe(value, lines, {})
+        return hashlib.sha256("\n".join(lines).encode()).hexdigest()
     except Unidentified:
         return None
 
 
-def _lines(value: Any, seen: dict[Any, int]) -> Iterator[str]:
+def _describe(value: Any, lines: list[str], seen: dict[Any, int]) -> None:
     if isinstance(value, _PLAIN):
-        yield f"{type(value).__name__} {value!r}"
+        lines.append(f"{type(value).__name__} {value!r}")
     elif isinstance(value, np.ndarray | np.generic) and value.dtype != object:
-        yield f"{value.dtype} {value.shape} {hashlib.sha256(value.tobytes()).hexdigest()}"
-    elif isinstance(value, type | types.FunctionType) and value in seen:
-        yield f"again {seen[value]}"
+        lines.append(f"{value.dtype} {value.shape} {hashlib.sha256(value.tobytes()).hexdigest()}")
+    elif isinstance(value, _BY_IDENTITY) and value in seen:
+        lines.append(f"again {seen[value]}")
     else:
-        if isinstance(value, type | types.FunctionType):
+        if isinstance(value, _BY_IDENTITY):
             seen[value] = len(seen)
         parts = _parts(value)
-        yield f"{type(value).__name__} of {len(parts)}"
+        lines.append(f"{type(value).__name__} of {len(parts)}")
         for part in parts:
-            yield from _lines(part, seen)
+            _describe(part, lines, seen)
+
+
+@functools.cache
+def _text_of(code: types.CodeType, file: str) -> str:
+    """The source is covered apart from this, so it need only tell the functions of one file from each other."""
+    constants = [constant for constant in code.co_consts if isinstance(constant, _PLAIN)]
+    return repr((file.removeprefix(PACKAGE), code.co_firstlineno, code.co_code, code.co_names, constants))
 
 
 def _parts(value: Any) -> list[Any]:
@@ -108,9 +122,8 @@ def _parts(value: Any) -> list[Any]:
             return [value.fget]
         case types.FunctionType() if is_own_code(value):
             code, cells = value.__code__, [cell.cell_contents for cell in value.__closure__ or ()]
-            place = (code.co_filename.removeprefix(PACKAGE), code.co_firstlineno, code.co_code, code.co_names)
-            constants = [c for c in code.co_consts if isinstance(c, _PLAIN)]
-            return [place, constants, cells, value.__defaults__, value.__kwdefaults__]
+            held = (cells, value.__defaults__, value.__kwdefaults__)
+            return [_text_of(code, code.co_filename), *(held if any(held) else ())]
         case jax.tree_util.PyTreeDef():
             return [value.node_data(), value.children()]
         case type() if value.__module__ == "builtins" or _is_record(value):

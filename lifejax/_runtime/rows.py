@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
+import collections
 import functools
+import weakref
 from collections.abc import Sequence
 from typing import Any, NamedTuple
 
@@ -16,6 +18,8 @@ CHUNK = 16
 _SMALLEST_POOL = 2**20
 # A loop reads whole chunks, so it may pass the end of the last sample.
 _SLACK = 64
+
+_spare_pools: collections.deque[np.ndarray] = collections.deque(maxlen=16)
 
 
 class Rows(NamedTuple):
@@ -86,12 +90,23 @@ class Data:
         size = _SMALLEST_POOL
         while size < filled + _SLACK:
             size *= 4
-        values, filled = aligned((size,), np.float64), 0
+        values, filled = self._borrowed(size), 0
         for piece in pieces:
             values[filled : filled + piece.size].reshape(piece.shape)[...] = piece
             filled += piece.size
         values[filled : filled + _SLACK] = 1.0
         return Pool(values, places)
+
+    def _borrowed(self, size: int) -> np.ndarray:
+        """Fresh memory costs more to touch than to fill, so pools of the usual size are used again."""
+        if size > _SMALLEST_POOL:
+            return aligned((size,), np.float64)
+        try:
+            values = _spare_pools.pop()
+        except IndexError:
+            values = aligned((size,), np.float64)
+        weakref.finalize(self, _spare_pools.append, values).atexit = False
+        return values
 
 
 def _used_part(column: np.ndarray, used: np.ndarray, sizes: np.ndarray, length: int) -> tuple[Any, Any]:

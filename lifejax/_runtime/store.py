@@ -46,8 +46,8 @@ def folder() -> Path | None:
     return None if chosen.lower() in _OFF or "://" in chosen else Path(chosen).expanduser()
 
 
-def load(digest: str, device: Any) -> tuple[Any, Callable[..., list[Any]] | None] | None:
-    """The details of an entry and its code, if it has any, as a function from arrays to arrays."""
+def load(digest: str, device: Any) -> tuple[Any, Callable[[], Any] | None] | None:
+    """The details of an entry and, if it has code, what loads that as a function from arrays to arrays."""
     with contextlib.suppress(Exception):
         with open(_path(digest), "rb") as file:
             # An entry is machine code, so one that another user could have written is not run.
@@ -58,7 +58,7 @@ def load(digest: str, device: Any) -> tuple[Any, Callable[..., list[Any]] | None
         name, details = json.loads(header)
         if name != Path(file.name).name:
             return None
-        found = details, _loaded(code, device) if code else None
+        found = details, functools.partial(_loaded, code, device) if code else None
         with contextlib.suppress(OSError):
             os.utime(file.name)
         return found
