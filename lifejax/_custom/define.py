@@ -16,9 +16,10 @@ from .._distributions.base import Family
 from .._distributions.parameter import Parameter
 from .._distributions.summary import Summary
 from .._fitting.request import require_float64
-from .family import STATEMENTS, Defined
+from .family import Defined
 from .formula import Formula
 from .probe import QUICKLY, SETTINGS, Probe
+from .rewriting import STATEMENTS, Rewriting
 from .symmetry import closed_ends, scales, with_locations, with_units
 
 Function = Callable[..., Any]
@@ -93,6 +94,7 @@ def define(
         "_formulas": formulas,
         "_ends": ends,
         "_start": _start(name, start, declared),
+        "_rewriting": Rewriting(declared, ends, stated[0], formulas),
     }
     title = "".join(word[:1].upper() + word[1:] for word in re.split(r"[\W_]+", name)) or "Defined"
     draft = type(title, (Defined,), attributes | {"_closed": (True, True)})
@@ -204,7 +206,7 @@ def _ends(family: str, support: Any, names: Sequence[str]) -> tuple[Any, ...]:
         what = f"{family}: the {side} end of the support"
         if callable(end):
             formula = Formula(end, names, what, None)
-            jaxpr = jax.make_jaxpr(formula)(*np.ones(len(names))).jaxpr
+            jaxpr = jax.make_jaxpr(formula.of_numbers)(*np.ones(len(names))).jaxpr
             same = [n for n, v in zip(names, jaxpr.invars, strict=True) if v is jaxpr.outvars[0]]
             ends.append(same[0] if same else formula)
         elif isinstance(end, str) and end in names:

@@ -1,162 +1,275 @@
-"""A traced formula as a graph of sums, products and powers, with the range of each value."""
+"""Building a formula's nodes in a normal form, in which like terms and like factors cancel."""
 
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from fractions import Fraction
 from typing import Any
 
-import jax
-import jax.numpy as jnp
 import numpy as np
 
-from .._solver.program import Operation, trace
+from .node import Node, Range, X
 
-Range = tuple[float, float]
-"""An open interval that is known to hold a value."""
-ANY: Range = (-math.inf, math.inf)
+Terms = dict[Node, float]
+Factors = dict[Node, int]
+LOG_TAILS = ("log_beta_tail", "log_gamma_tail")
 
-
-@dataclass(frozen=True, eq=False)
-class Node:
-    """One value. ``detail`` is, by kind: the number of a ``constant``, the array of an ``input``, (c, s) of
-    an ``affine`` c + s a, the integer of a ``power``, and (operation, output) of any ``other`` operation."""
-
-    kind: str
-    inputs: tuple[Node, ...]
-    detail: Any
-    range: Range
-
-    @property
-    def sign(self) -> int:
-        """1 or -1 if the value always has that sign, and otherwise 0."""
-        if self.kind == "constant":
-            return int(np.sign(self.detail))
-        return 1 if self.range[0] >= 0 else -1 if self.range[1] <= 0 else 0
+# A constant this small is a guard against zero, which must be added after all that might cancel.
+_GUARD = 1e-8
+_ROUNDING = 7e-16
+# Constant factors are gathered only while their product stays far from overflow.
+_LARGEST_COEFFICIENT = 1e150
+_ON_CONSTANTS: dict[str, Callable[..., Any]] = {
+    **{name: getattr(np, name) for name in ("exp", "expm1", "log", "sin", "cos", "sinh", "cosh", "tanh")},
+    **{"arcsin": np.arcsin, "arctan2": np.arctan2, "power": np.power, "erf": math.erf, "erfc": math.erfc},
+}
 
 
-def _product(a: Range, b: Range) -> Range:
-    corners = [p * q if p and q else 0.0 for p in a for q in b]
-    return min(corners), max(corners)
+def _ordered(weights: Mapping[Node, Any]) -> tuple[tuple[Node, ...], tuple[Any, ...]]:
+    nodes = tuple(sorted((node for node in weights if weights[node]), key=lambda node: node.order))
+    return nodes, tuple(weights[node] for node in nodes)
 
 
-def _exp(a: Range) -> Range:
-    return math.exp(min(a[0], 700.0)), math.inf if a[1] > 700 else math.exp(max(a[1], -700.0))
+def terms_of(node: Node) -> tuple[float, Terms]:
+    """A node as a constant plus multiples of terms."""
+    if node.kind == "sum":
+        return node.detail[0], dict(zip(node.inputs, node.detail[1], strict=True))
+    return (node.detail, {}) if node.kind == "constant" else (0.0, {node: 1.0})
 
 
-def _log(a: Range) -> Range:
-    return math.log(a[0]) if a[0] > 0 else -math.inf, math.log(a[1]) if a[1] > 0 else math.inf
+def _net(numbers: Sequence[float]) -> float:
+    """A sum of constants, which is zero if it is only their rounding error, as that of 0.3 + 0.7 - 1 is."""
+    total = sum(numbers)
+    return 0.0 if abs(total) < _ROUNDING * max(map(abs, numbers)) else total
+
+
+def _is_guard(constant: float) -> bool:
+    return 0 < abs(constant) < _GUARD
 
 
 class Graph:
-    """Builds nodes, folding constants so that ``1 - (1 - a)`` is ``a`` itself. Equal nodes are one object."""
+    """Makes nodes. ``1 - exp(u)`` becomes ``-expm1(u)``, and ``1 - (1 - a)`` is ``a`` itself."""
 
     def __init__(self) -> None:
         self._nodes: dict[Any, Node] = {}
+        self.zero, self.one = self.constant(0.0), self.constant(1.0)
 
-    def _node(self, kind: str, inputs: tuple[Node, ...], detail: Any, within: Range) -> Node:
-        return self._nodes.setdefault((kind, inputs, detail), Node(kind, inputs, detail, within))
-
-    def input(self, value: Any, within: Range = ANY) -> Node:
-        return Node("input", (), value, within)
+    def node(self, kind: str, inputs: Sequence[Node] = (), detail: Any = None) -> Node:
+        """A node exactly as given."""
+        key = (kind, tuple(inputs), detail)
+        return self._nodes.get(key) or self._nodes.setdefault(key, Node(*key))
 
     def constant(self, value: float) -> Node:
-        return self._node("constant", (), value, (value, value))
+        return self.node("constant", (), float(value) + 0.0)
 
-    def affine(self, c: float, s: float, a: Node) -> Node:
-        if a.kind == "constant":
-            return self.constant(c + s * a.detail)
-        if a.kind == "affine":
-            c, s, a = c + s * a.detail[0], s * a.detail[1], a.inputs[0]
-        if s == 0:
-            return self.constant(c)
-        low, high = _product((s, s), a.range)
-        return a if (c, s) == (0, 1) else self._node("affine", (a,), (c, s), (c + low, c + high))
+    def variable(self, place: int, within: Range) -> Node:
+        return self.node("variable", (), (place, within))
 
-    def add(self, a: Node, b: Node) -> Node:
-        if a.kind == "constant" or b.kind == "constant":
-            return self.affine(a.detail, 1.0, b) if a.kind == "constant" else self.add(b, a)
-        return self._node("add", (a, b), None, (a.range[0] + b.range[0], a.range[1] + b.range[1]))
+    def rebuilt(self, node: Node, inputs: Sequence[Node]) -> Node:
+        """The same operation on other inputs."""
+        if tuple(inputs) == node.inputs:
+            return node
+        if node.kind == "sum":
+            return self.sum(node.detail[0], zip(inputs, node.detail[1], strict=True))
+        if node.kind == "product":
+            return self.product(zip(inputs, node.detail, strict=True))
+        if node.kind == "select":
+            return self.select(inputs[0], inputs[1], inputs[2], node.detail)
+        if node.kind in ("exp", "expm1", "log"):
+            return getattr(self, node.kind)(*inputs)
+        return self.call(node.kind, *inputs, detail=node.detail)
 
-    def multiply(self, a: Node, b: Node) -> Node:
-        if a.kind == "constant" or b.kind == "constant":
-            return self.affine(0.0, a.detail, b) if a.kind == "constant" else self.multiply(b, a)
-        return self._node("multiply", (a, b), None, _product(a.range, b.range))
+    def mapped(self, root: Node, change: Callable[[Node], Node]) -> Node:
+        """The root with ``change`` applied to each of its parts, inputs first."""
+        done: dict[Node, Node] = {}
+
+        def visit(node: Node) -> Node:
+            if node not in done:
+                done[node] = change(self.rebuilt(node, [visit(part) for part in node.inputs]))
+            return done[node]
+
+        return visit(root)
+
+    # Sums.
+
+    def sum(self, constant: float, multiples: Iterable[tuple[Node, float]]) -> Node:
+        multiples = list(multiples)
+        constant = _net([constant, *(k * node.detail for node, k in multiples if node.kind == "constant")])
+        multiples = [(node, k) for node, k in multiples if node.kind != "constant" and k]
+        guarded, alone = _is_guard(constant), len(multiples) == 1 and not constant
+        terms: Terms = {}
+        for node, k in multiples:
+            own, parts = terms_of(node)
+            if (guarded and (own or len(parts) > 1)) or (_is_guard(own) and not alone):
+                own, parts = 0.0, {node: 1.0}
+            constant = _net([constant, k * own])
+            for part, coefficient in parts.items():
+                terms[part] = _net([terms.get(part, 0.0), k * coefficient])
+        for node in [part for part in terms if part.kind == "expm1"]:
+            if terms[node] == -terms.get(twin := self.exp(node.inputs[0]), 0.0):
+                constant = _net([constant, terms.pop(twin, 0.0)])
+                del terms[node]
+        nodes, coefficients = _ordered(terms)
+        if not nodes:
+            return self.constant(constant)
+        if len(nodes) == 1:
+            node, k = nodes[0], coefficients[0]
+            if constant == 0 and k == 1:
+                return node
+            if constant == k and node.kind == "expm1":
+                return self.scale(k, self.exp(node.inputs[0]))
+            if constant == -k and (exponent := self._exponent(node)):
+                return self.scale(k, self.expm1(exponent))
+        return self.node("sum", nodes, (constant + 0.0, coefficients))
+
+    def add(self, *nodes: Node) -> Node:
+        return self.sum(0.0, ((node, 1.0) for node in nodes))
+
+    def subtract(self, a: Node, b: Node) -> Node:
+        return self.sum(0.0, [(a, 1.0), (b, -1.0)])
+
+    def scale(self, k: float, a: Node) -> Node:
+        return self.sum(0.0, [(a, k)])
+
+    def factored(self, nodes: Iterable[Node]) -> Node:
+        """The sum of the nodes, with the factors that they share taken out."""
+        nodes = [node for node in nodes if node is not self.zero]
+        if len(nodes) < 2:
+            return self.add(*nodes)
+        common = self.common_factor(nodes)
+        return self.multiply(common, self.add(*(self.divide(node, common) for node in nodes)))
+
+    # Products.
+
+    def factors_of(self, node: Node) -> tuple[float, Factors]:
+        """A node as a constant times whole powers of factors. Multiples of one sum give the same factor."""
+        if node.kind == "product":
+            return 1.0, dict(zip(node.inputs, node.detail, strict=True))
+        constant, terms = terms_of(node)
+        if not terms:
+            return constant, {}
+        if node.kind != "sum":
+            return 1.0, {node: 1}
+        lead = constant or node.detail[1][0]
+        if not constant and len(terms) == 1:
+            k, factors = self.factors_of(node.inputs[0])
+            return lead * k, factors
+        moderate = _GUARD < abs(lead) < 1 / _GUARD and all(map(math.isfinite, terms.values()))
+        if not (moderate and all(Fraction(k / lead) * Fraction(lead) == k for k in terms.values())):
+            lead = math.copysign(1.0, lead)
+        return lead, {
+            self.node("sum", node.inputs, (constant / lead + 0.0, tuple(k / lead for k in terms.values()))): 1
+        }
+
+    def product(self, powers: Iterable[tuple[Node, int]]) -> Node:
+        constant = np.float64(1.0)
+        factors: Factors = {}
+        for node, n in powers:
+            k, parts = self.factors_of(node)
+            with np.errstate(all="ignore"):
+                gathered = constant * np.float64(k) ** n
+            if (
+                (k or n < 0)
+                and not 1 / _LARGEST_COEFFICIENT < abs(gathered) < _LARGEST_COEFFICIENT
+                and constant
+            ):
+                gathered, parts = constant, {node: 1}
+            constant = gathered
+            for part, power in parts.items():
+                factors[part] = factors.get(part, 0) + n * power
+        nodes, exponents = _ordered(factors)
+        if not nodes or constant == 0:
+            return self.constant(constant)
+        whole = nodes[0] if exponents == (1,) else self.node("product", nodes, exponents)
+        return self.scale(float(constant), whole)
+
+    def multiply(self, *nodes: Node) -> Node:
+        return self.product((node, 1) for node in nodes)
+
+    def divide(self, a: Node, b: Node) -> Node:
+        return a if b is self.one else self.product([(a, 1), (b, -1)])
 
     def power(self, a: Node, n: int) -> Node:
-        if n in (0, 1):
-            return a if n else self.constant(1.0)
-        if a.kind == "constant" and a.detail:
-            return self.constant(a.detail**n)
-        return self._node("power", (a,), n, _exp(_product((n, n), _log(a.range))) if a.sign > 0 else ANY)
+        return self.product([(a, n)])
 
-    def raised(self, a: Node, b: Node) -> Node:
-        if b.kind == "constant" and b.detail.is_integer() and abs(b.detail) <= 16:
-            return self.power(a, int(b.detail))
-        if a.sign > 0:
-            return self.exp(self.multiply(b, self.log(a)))
-        whole = b.kind == "constant" and b.detail.is_integer()
-        return (
-            self._node("power", (a,), int(b.detail), ANY)
-            if whole
-            else self._node("raised", (a, b), None, ANY)
-        )
+    def common_factor(self, nodes: Sequence[Node]) -> Node:
+        first, *others = (self.factors_of(node)[1] for node in nodes)
+        shared = [part for part, n in first.items() if all(n * other.get(part, 0) > 0 for other in others)]
+        return self.product((part, min(factors[part] for factors in (first, *others))) for part in shared)
+
+    # Functions.
+
+    def call(self, kind: str, *inputs: Node, detail: Any = None) -> Node:
+        """A function of nodes, computed now if they are constants."""
+        if kind in _ON_CONSTANTS and all(part.kind == "constant" for part in inputs):
+            with np.errstate(all="ignore"):
+                value = _ON_CONSTANTS[kind](*(part.detail for part in inputs))
+            if math.isfinite(value):
+                return self.constant(value)
+        return self.node(kind, inputs, detail)
+
+    def select(self, condition: Node, a: Node, b: Node, for_accuracy: bool = False) -> Node:
+        """``a`` where the condition holds, and ``b`` elsewhere."""
+        return a if a is b else self.node("select", (condition, a, b), for_accuracy)
 
     def exp(self, a: Node) -> Node:
-        return a.inputs[0] if a.kind == "log" else self._node("exp", (a,), None, _exp(a.range))
+        return a.inputs[0] if a.kind == "log" else self.call("exp", a)
+
+    def expm1(self, a: Node) -> Node:
+        if a.kind == "log":
+            return self.subtract(a.inputs[0], self.one)
+        if a.kind in LOG_TAILS:
+            return self.scale(-1.0, self.exp(self.node(a.kind, a.inputs, not a.detail)))
+        return self.call("expm1", a)
 
     def log(self, a: Node) -> Node:
-        if a.kind == "constant" and a.detail > 0:
-            return self.constant(math.log(a.detail))
-        return a.inputs[0] if a.kind == "exp" else self._node("log", (a,), None, _log(a.range))
+        return self._exponent(a) or self.call("log", a)
 
-    def apply(self, function: Callable[..., Any], nodes: Sequence[Node], shapes: Sequence[Any]) -> Node:
-        """The node of ``function(*nodes)``, traced for arguments of the given shapes."""
-        program = trace(lambda *a: [function(*a)], *(jax.ShapeDtypeStruct(shape, float) for shape in shapes))
-        slots = dict(zip(program.inputs, nodes, strict=True))
-        for slot, value in program.constants.items():
-            plain = isinstance(value, np.ndarray) and value.shape == () and value.dtype.kind == "f"
-            slots[slot] = self.constant(float(value)) if plain and np.isfinite(value) else self.input(value)
-        for operation in program.operations:
-            inputs = tuple(slots[slot] for slot in operation.inputs)
-            known = self._known(operation, inputs)
-            for place, slot in enumerate(operation.outputs):
-                slots[slot] = known or Node("other", inputs, (operation, place), ANY)
-        return slots[program.outputs[0]]
+    def log1p(self, a: Node) -> Node:
+        return self.log(self.add(self.one, a))
 
-    def _known(self, operation: Operation, inputs: tuple[Node, ...]) -> Node | None:
-        equation: Any = operation.equation
-        if not all(jnp.issubdtype(v.aval.dtype, jnp.floating) for v in (*equation.invars, *equation.outvars)):
-            return None
-        match operation.name, inputs:
-            case "add" | "add_any", (a, b):
-                return self.add(a, b)
-            case "sub", (a, b):
-                return self.add(a, self.affine(0.0, -1.0, b))
-            case "neg", (a,):
-                return self.affine(0.0, -1.0, a)
-            case "mul", (a, b):
-                return self.multiply(a, b)
-            case "div", (a, b):
-                return self.multiply(a, self.power(b, -1))
-            case "integer_pow" | "square", (a,):
-                return self.power(a, equation.params.get("y", 2))
-            case "pow", (a, b):
-                return self.raised(a, b)
-            case "exp", (a,):
-                return self.exp(a)
-            case "expm1", (a,):
-                return self.affine(-1.0, 1.0, self.exp(a))
-            case "log", (a,):
-                return self.log(a)
-            case "log1p", (a,):
-                return self.log(self.affine(1.0, 1.0, a))
-            case "logistic", (a,):
-                return self.power(self.affine(1.0, 1.0, self.exp(self.affine(0.0, -1.0, a))), -1)
-            case "sqrt", (a,) if a.sign > 0:
-                return self.raised(a, self.constant(0.5))
-            case "broadcast_in_dim", (a,):
-                rank, kept = len(equation.params["shape"]), equation.params["broadcast_dimensions"]
-                return a if tuple(kept) == tuple(range(rank - len(kept), rank)) else None
-        return None
+    def _exponent(self, a: Node) -> Node | None:
+        """The logarithm of a product of exponentials, or None for any other node."""
+        if a.kind == "product" and all(part.kind == "exp" for part in a.inputs):
+            return self.sum(0.0, zip((part.inputs[0] for part in a.inputs), a.detail, strict=True))
+        return a.inputs[0] if a.kind == "exp" else None
+
+    def log_by_factors(self, a: Node) -> Node:
+        """The logarithm as a sum over the factors.
+
+        Those of unknown sign stay together, so that a negative product is never taken for a positive one.
+        """
+        constant, factors = self.factors_of(a)
+        if not constant or not factors:
+            return self.log(a)
+        sign, logs, unsigned = math.copysign(1.0, constant), [], []
+        for part, n in factors.items():
+            if part.sign:
+                sign *= part.sign**n
+                logs.append((self.log(self.scale(part.sign, part)), float(n)))
+            else:
+                unsigned.append((part, n))
+        logs.append((self.log(self.scale(sign, self.product(unsigned))), 1.0))
+        return self.sum(math.log(abs(constant)), logs)
+
+
+def quotients(graph: Graph, node: Node) -> Iterator[tuple[Node, Node, Node, Node]]:
+    """The ways to read a node as ``top / bottom`` with ``bottom = like * top + rest`` and no x in ``like``."""
+    for bottom, power in graph.factors_of(node)[1].items():
+        if power != -1 or bottom.kind != "sum" or X not in bottom.uses:
+            continue
+        top = graph.multiply(node, bottom)
+        constant, terms = terms_of(bottom)
+        likes, others = [], []
+        for term, k in terms.items():
+            twin = graph.expm1(term.inputs[0]) if term.kind == "exp" else term
+            if X not in (share := graph.divide(term, top)).uses:
+                likes.append((share, k))
+            elif X not in (share := graph.divide(twin, top)).uses:
+                likes.append((share, k))
+                constant += k
+            else:
+                others.append((term, k))
+        if likes and X in top.uses:
+            yield top, bottom, graph.sum(0.0, likes), graph.sum(constant, others)

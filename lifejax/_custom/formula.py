@@ -11,8 +11,6 @@ import jax
 import jax.numpy as jnp
 import numpy as np
 
-from .._solver.program import trace
-
 _NOT_JAX = (
     "{what} calls NumPy, SciPy or math on its arguments, which JAX cannot differentiate: use jax.numpy "
     "(jnp.exp, jnp.log, ...), jax.scipy.special or lifejax.special"
@@ -37,17 +35,17 @@ class Formula:
             raise TypeError(f"{what} must be a function such as {example}, not {function!r:.60}")
         self.function, self.names, self.leading = function, tuple(names), int(argument is not None)
         self.used = _used_names(function, self.names, what, argument)
-        self.elementwise = self._try(what)
+        self._try(what)
 
     def __call__(self, *values: Any) -> Any:
-        return self._call(*values) if self.elementwise else jnp.vectorize(self._call)(*values)
+        return jnp.vectorize(self.of_numbers)(*values)
 
-    def _call(self, *values: Any) -> Any:
+    def of_numbers(self, *values: Any) -> Any:
         params = dict(zip(self.names, values[self.leading :], strict=True))
         return jnp.asarray(self.function(*values[: self.leading], **{n: params[n] for n in self.used}), float)
 
-    def _try(self, what: str) -> bool:
-        """Trace the function on numbers, and return whether arrays can take their place as it stands."""
+    def _try(self, what: str) -> None:
+        """Trace the function on numbers, and name the cause if JAX cannot."""
 
         def checked(*values: Any) -> list[Any]:
             params = dict(zip(self.names, values[self.leading :], strict=True))
@@ -58,7 +56,7 @@ class Formula:
             return [result]
 
         try:
-            program = trace(checked, *[np.ones(())] * (self.leading + len(self.names)))
+            jax.eval_shape(checked, *[np.ones(())] * (self.leading + len(self.names)))
         except jax.errors.TracerBoolConversionError as error:
             raise TypeError(_BRANCHES.format(what=what)) from error
         except (jax.errors.TracerArrayConversionError, jax.errors.ConcretizationTypeError) as error:
@@ -67,12 +65,6 @@ class Formula:
             if "xor" in str(error) or "for ^" in str(error):
                 raise TypeError(f"{what} uses ^, which is not a power in Python: write **") from error
             raise
-        equations: list[Any] = [operation.equation for operation in program.operations]
-        return not any(
-            e.primitive.name in ("cond", "while", "scan")
-            or any(v.aval.shape for v in (*e.invars, *e.outvars))
-            for e in equations
-        )
 
 
 def _used_names(

@@ -1,0 +1,36 @@
+"""``log(expm1(u) / u)``, which is smooth through ``u = 0``. Removable singularities are written with it."""
+
+from __future__ import annotations
+
+import math
+from typing import Any
+
+import jax.numpy as jnp
+from jax import Array
+
+from ..special._arrays import choose, polynomial
+from ..special._derivatives import Partials, differentiable
+
+# Within this distance of zero the closed forms cancel, and the series below is exact to rounding.
+_NEAR = 0.5
+_BERNOULLI = (1 / 6, -1 / 30, 1 / 42, -1 / 30, 5 / 66, -691 / 2730, 7 / 6, -3617 / 510)
+_SLOPE = {2 * k: number / math.factorial(2 * k) for k, number in enumerate(_BERNOULLI, 1)}
+
+
+def log_exprel(u: Any) -> Array:
+    return _log_exprel(jnp.asarray(u, float))[0]
+
+
+@differentiable
+def _log_exprel(u: Array, *, derivatives: bool) -> list[Partials]:
+    size, square = jnp.abs(u), u * u
+    rise, inverse = -jnp.expm1(-size), 1 / size
+    near = Partials(u / 2 + square * polynomial([c / n for n, c in _SLOPE.items()], square))
+    far = Partials(jnp.maximum(u, 0.0) + jnp.log(rise * inverse))
+    if derivatives:
+        slope = 0.5 + u * polynomial(list(_SLOPE.values()), square)
+        near = Partials(near.value, (slope,), (polynomial([c * (n - 1) for n, c in _SLOPE.items()], square),))
+        odds = (1 - rise) / rise
+        slope = jnp.where(u > 0, 1 - (inverse - odds), inverse - odds)
+        far = Partials(far.value, (slope,), (inverse * inverse - odds * (1 + odds),))
+    return [choose(size < _NEAR, near, far)]
