@@ -14,12 +14,13 @@ from ..special._beta import log_beta_kernel, log_betainc_pair
 from ..special._gamma import log_gamma_kernel, log_gammainc_pair
 from .evaluation import Evaluation
 from .expression import Graph
-from .exprel import log_exprel
+from .logarithms import ERFC_SERIES, FAR_DEVIATE, log_erfc, log_exprel
 from .node import Node
 
 _SPECIAL: dict[str, Callable[..., Any]] = {
     "erf": lax.erf,
     "erfc": lax.erfc,
+    "log_erfc": log_erfc,
     "log_exprel": log_exprel,
     "log_beta_kernel": lambda a, b, log_u, log_v: log_beta_kernel(a, b, log_u - log_v),
     "log_gamma_kernel": log_gamma_kernel,
@@ -85,13 +86,22 @@ def _log_gamma_tail(a: Any, u: Any, log_u: Any, lower: bool) -> Any:
     return _log_of_first(*(tails if lower else reversed(tails)))
 
 
+_erfc = np.vectorize(math.erfc, otypes=[float])
+
+
+def _log_erfc(u: Any) -> Any:
+    series = np.polynomial.polynomial.polyval(1 / np.square(u), ERFC_SERIES)
+    return np.where(u > FAR_DEVIATE, np.log(series / (u * math.sqrt(math.pi))) - u * u, np.log(_erfc(u)))
+
+
 def _log_exprel(u: Any) -> Any:
     return np.where(u == 0, 0.0, np.maximum(u, 0.0) + np.log(-np.expm1(-np.abs(u)) / np.abs(u)))
 
 
 _IN_NUMPY: dict[str, Callable[..., Any]] = {
     "erf": np.vectorize(math.erf, otypes=[float]),
-    "erfc": np.vectorize(math.erfc, otypes=[float]),
+    "erfc": _erfc,
+    "log_erfc": _log_erfc,
     "log_exprel": _log_exprel,
     "log_beta_kernel": lambda a, b, log_u, log_v: a * log_u + b * log_v - _scipy().betaln(a, b),
     "log_gamma_kernel": lambda a, u, log_u: a * log_u - u - _scipy().gammaln(a),
@@ -99,7 +109,7 @@ _IN_NUMPY: dict[str, Callable[..., Any]] = {
     "log_gamma_tail": _log_gamma_tail,
 }
 _OTHERS_IN_NUMPY: dict[str, Callable[..., Any]] = {
-    **{name: getattr(np, name) for name in ("sign", "floor", "ceil", "cbrt", "asinh", "acosh")},
+    **{name: getattr(np, name) for name in ("floor", "ceil", "cbrt", "asinh", "acosh")},
     **{"and": np.logical_and, "or": np.logical_or, "not": np.logical_not, "is_finite": np.isfinite},
     "lgamma": lambda a: _scipy().gammaln(a),
     "digamma": lambda a: _scipy().digamma(a),

@@ -10,6 +10,7 @@ import numpy as np
 
 from .._distributions.base import Distribution
 from .._fitting.request import require_float64
+from .accuracy import first_loss
 from .survey import Survey
 
 _TOLERANCE = 1e-6
@@ -50,8 +51,9 @@ class Report:
 def check(distribution: Distribution) -> Report:
     """Test a distribution's formulas against each other, at its parameter values.
 
-    The checks are named ``limits``, ``monotone``, ``mass``, ``density``, ``quantile`` and ``identifiable``.
-    The last is local: it finds ridges through these values, not distant values that give the same law.
+    The checks are named ``limits``, ``monotone``, ``mass``, ``density``, ``quantile``, ``identifiable`` and
+    ``tails``. ``identifiable`` is local: it finds ridges through these values, not distant values that give
+    the same law. ``tails`` says from which x on digits are lost, and is left out if the CDF or density is wrong.
     """
     require_float64()
     if isinstance(distribution, type) and issubclass(distribution, Distribution):
@@ -70,6 +72,8 @@ def check(distribution: Distribution) -> Report:
     with np.errstate(all="ignore"):
         survey = Survey(distribution)
         findings = tuple(Finding(test.__name__[1:], *test(survey)) for test in checks)
+        if all(finding.ok for finding in findings if finding.name not in ("quantile", "identifiable")):
+            findings += (Finding("tails", *_tails(survey)),)
     return Report(repr(distribution), findings)
 
 
@@ -150,6 +154,20 @@ def _density(survey: Survey) -> Outcome:
         return False, f"at x = {x:.4g} the density is {density:.6g}, but the CDF's derivative is {slope:.6g}"
     fault = _undefined_density(survey)
     return not fault, fault or "the density is the CDF's derivative"
+
+
+def _tails(survey: Survey) -> Outcome:
+    """Only the upper tail can fail, since hazards and censored likelihoods divide by it."""
+    upper, lower = first_loss(survey, upper=True), first_loss(survey, upper=False)
+    notes = []
+    if upper:
+        notes.append(
+            f"the survival function and the hazard have fewer than 6 digits from x = {upper.x:.4g} on, where "
+            f"the survival probability is {upper.tail:.2g}; state the upper tail itself, with sf= or logsf="
+        )
+    if lower:
+        notes.append(f"the CDF has fewer than 6 digits below x = {lower.x:.4g}, where it is {lower.tail:.2g}")
+    return not upper, "; ".join(notes) or "both tails keep 6 digits"
 
 
 def _quantile(survey: Survey) -> Outcome:

@@ -19,6 +19,7 @@ from .._fitting.request import require_float64
 from .family import Defined
 from .formula import Formula
 from .probe import QUICKLY, SETTINGS, Probe
+from .refusals import refuse_nonsense
 from .rewriting import STATEMENTS, Rewriting
 from .symmetry import closed_ends, scales, with_locations, with_units
 
@@ -57,7 +58,8 @@ def define(
 
     Raises:
         TypeError: If a function has the wrong arguments, or JAX cannot trace it.
-        ValueError: If a range or the support is malformed, or the formula is nowhere what it is said to be.
+        ValueError: If a range or the support is malformed, or the formula is nowhere what it is said to be,
+            is that of a discrete law, or runs past 1 inside the support.
     """
     require_float64()
     if not isinstance(name, str) or not name.strip():
@@ -104,7 +106,7 @@ def define(
 def _inferred(draft: type[Defined]) -> dict[str, Any]:
     """What a catalogue family declares about itself, found by evaluating the formula."""
     probe = Probe(draft)
-    _refuse_nonsense(draft, probe)
+    refuse_nonsense(draft, probe)
     parameters, scalable = draft.parameters, False
     if probe.usable.any():
         if any(p.units != 0 for p in parameters):
@@ -132,24 +134,6 @@ def _inferred(draft: type[Defined]) -> dict[str, Any]:
         "_closed": closed_ends(probe) if probe.usable.any() else (False, False),
         "_ppf_reaches_tail": "ppf" not in draft._formulas or _ppf_reaches_tail(draft, probe),
     }
-
-
-def _refuse_nonsense(draft: type[Defined], probe: Probe) -> None:
-    if not np.any(probe.low < probe.high):
-        raise ValueError(f"{draft.name}: the support is empty; give its lower end first")
-    logsf, stated = probe.wide.logsf, draft._stated
-    proper = (logsf < 0) & (logsf > -np.inf)
-    with np.errstate(invalid="ignore"):
-        steps = np.diff(logsf, axis=1)[proper[:, 1:] & proper[:, :-1]]
-    if not proper.any():
-        values = {"logsf": "negative", "logcdf": "negative", "cumulative_hazard": "positive"}
-        raise ValueError(
-            f"{draft.name}: {stated} must be {values.get(stated, 'between 0 and 1')} inside the support, "
-            "but is not at any point tried; check its sign and the parameters' ranges"
-        )
-    if np.any(steps > 1e-9) and not np.any(steps < -1e-9):
-        right, wrong = ("fall", "rises") if stated in ("sf", "logsf") else ("rise", "falls")
-        raise ValueError(f"{draft.name}: {stated} must {right} with x, but {wrong}; is it the other tail?")
 
 
 def _ppf_reaches_tail(draft: type[Defined], probe: Probe) -> bool:

@@ -9,8 +9,9 @@ from typing import Any
 import jax
 import jax.numpy as jnp
 
-from .expression import quotients, terms_of
+from .expression import terms_of
 from .node import Node, X
+from .products import grouped, quotients
 from .reading import Reader
 
 
@@ -74,7 +75,7 @@ class Derivative:
         return g.scale({"erf": height, "erfc": -height}[node.kind], g.exp(g.scale(-1.0, g.power(a, 2))))
 
     def _of_product(self, node: Node) -> Node:
-        g, factors = self._graph, self._graph.factors_of(node)[1]
+        g, factors = self._graph, grouped(self._graph, node)
         return g.factored(
             g.scale(n, g.product([(node, 1), (f, -1), (self(f), 1)])) for f, n in factors.items()
         )

@@ -2,12 +2,14 @@
 
 from __future__ import annotations
 
+import functools
 import math
 
 from .expansion import Expansion, Rewrite, Split
-from .expression import Graph, quotients, terms_of
+from .expression import Graph, terms_of
 from .grid import Grid
 from .node import Node
+from .products import quotients
 
 _AT_INFINITY = ("expm1", "erf", "erfc", "tanh", "arctan2")
 
@@ -58,8 +60,8 @@ class End(Expansion):
         return None
 
     def _through(self, equal: Node, node: Node) -> Split | None:
-        limit = None if equal is node else self.limit(equal)
-        return Split(limit, lambda: self.deviation(equal)) if limit else None
+        """The split of another form of a node. Only the rules are tried, or one form could lead to the next."""
+        return None if equal is node else self._by_rule(equal)
 
     def _at_infinity(self, node: Node) -> Split | None:
         g, u = self.graph, self.value(node.inputs[0])
@@ -80,6 +82,15 @@ class End(Expansion):
                 return Split(g.constant(sign * math.pi / 2), lambda: g.scale(-sign, angle))
         return None
 
+    def _of_product(self, node: Node) -> Split | None:
+        """``n / (k n + rest)`` falls short of ``1 / k`` by a quotient of the same kind."""
+        g = self.graph
+        for top, bottom, like, rest in quotients(g, node):
+            if self.grid.sign(like) and self._trend(g.divide(self.value(rest), self.value(top))) == "fades":
+                shortfall = g.product([(self.value(rest), 1), (like, -1), (self.value(bottom), -1)])
+                return Split(g.power(like, -1), functools.partial(g.scale, -1.0, shortfall))
+        return super()._of_product(node)
+
     def _of_quotient(self, node: Node) -> Split | None:
         """``n / (k n + rest)``, as ``1 / (k + rest / n)``."""
         g = self.graph
@@ -91,16 +102,17 @@ class End(Expansion):
     def _in_logs(self, node: Node) -> Node:
         """A product as an exponential, in which the leading terms of its factors can cancel."""
         g = self.graph
-        signs = {f: self.grid.sign(f) for f in node.inputs}
-        factors = g.factors_of(node)[1]
-        moving = {f: n for f, n in factors.items() if self.moves(f)}
-        if not all(signs[f] for f in moving):
-            return node
-        exponent = self._balanced(g.sum(0.0, ((g.log(g.scale(signs[f], f)), n) for f, n in moving.items())))
-        still = g.product((f, n) for f, n in factors.items() if f not in moving)
-        return g.scale(
-            math.prod(signs[f] ** n for f, n in moving.items()), g.multiply(still, g.call("exp", exponent))
-        )
+        kept, logs = [], []
+        for factor, n in g.factors_of(node)[1].items():
+            if not self.moves(factor):
+                kept.append((factor, n))
+            elif factor.sign:
+                kept.append((g.constant(factor.sign), n))
+                logs.append((g.log(g.scale(factor.sign, factor)), float(n)))
+            else:
+                kept.append((g.select(g.call("less", factor, g.zero), g.constant(-1.0), g.one), n % 2))
+                logs.append((g.log(g.power(factor, 2)), n / 2))
+        return g.product([*kept, (g.call("exp", self._balanced(g.sum(0.0, logs))), 1)])
 
     def _balanced(self, node: Node) -> Node:
         """A sum with its unbounded terms multiplied out, so that those which offset each other cancel."""
@@ -127,15 +139,18 @@ class End(Expansion):
         constant, terms = terms_of(node)
         for term, coefficient in terms.items():
             collect(term, g.constant(coefficient))
-        kept = {core: weight for core, weight in weights.items() if not self.grid.vanishes(weight)}
-        if not all(self.limit(core) for core in kept):
-            return node
-        return g.sum(constant, ((g.multiply(core, weight), 1.0) for core, weight in kept.items()))
+        kept = [
+            g.multiply(core, weight) for core, weight in weights.items() if not self.grid.vanishes(weight)
+        ]
+        balanced = g.add(g.constant(constant), *kept)
+        return balanced if all(self.limit(term) for term in terms_of(balanced)[1]) else node
 
     def _log_by_leading_term(self, a: Node) -> Node:
         g = self.graph
         if a.kind == "expm1" and self._trend(a) == "grows":
             return g.add(a.inputs[0], g.log(g.scale(-1.0, g.expm1(g.scale(-1.0, a.inputs[0])))))
+        if a.kind == "product" and len(a.inputs) == 1 and (sign := self.grid.sign(a.inputs[0])):
+            return g.scale(a.detail[0], g.log(g.scale(sign, a.inputs[0])))
         constant, terms = terms_of(a)
         if constant or len(terms) > 1:
             for lead, k in terms.items():
@@ -143,6 +158,6 @@ class End(Expansion):
                     *((g.divide(t, lead), c / k) for t, c in terms.items()),
                     (g.power(lead, -1), constant / k),
                 ]
-                if k * lead.sign > 0 and self.limit(rest := g.sum(0.0, shares)):
+                if self.grid.sign(g.scale(k, lead)) > 0 and self.limit(rest := g.sum(0.0, shares)):
                     return g.add(g.log(g.scale(k, lead)), g.log(rest))
         return g.log_by_factors(a)

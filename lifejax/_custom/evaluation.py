@@ -18,9 +18,6 @@ _LINEAR_AT_ZERO = dict.fromkeys(("expm1", "sin", "sinh", "tanh", "arcsin"), 1.0)
 _LINEAR_BELOW, _SMALL_EXPONENT = 1e-20, -50.0
 # The exponential of anything lower is zero. Stopping here keeps an infinite slope from multiplying it.
 _LOWEST_EXPONENT = -800.0
-# Just short of where erfc underflows, its asymptotic series takes over. The highest term comes first.
-_FAR_DEVIATE = 26.0
-_ERFC_SERIES = [c / math.sqrt(math.pi) for c in (-945 / 32, 105 / 16, -15 / 8, 3 / 4, -1 / 2, 1)]
 # A sum is refused when a term is this many times larger than it, since its digits are then rounding error.
 _MOST_CANCELLATION = 1e10
 
@@ -59,6 +56,12 @@ def _total(multiples: Iterable[tuple[Any, float]]) -> Any:
 
 def _is_unbounded(node: Node) -> bool:
     return math.isinf(node.range[1] - node.range[0])
+
+
+def _can_underflow(node: Node) -> bool:
+    if node.kind == "log":
+        return node.inputs[0].steep
+    return node.kind in ("exp", "erfc", *LOG_TAILS) and X in node.uses
 
 
 class Evaluation:
@@ -172,10 +175,22 @@ class Evaluation:
                 u = self.value(g.log(g.scale(k, term)))
                 positive = u > 0
                 return xp.where(positive, u, 0.0) + xp.log1p(xp.exp(xp.where(positive, -u, u)))
-        if constant == 1:
+        if (
+            constant == 1
+            and X in a.uses
+            and g.sum(1.0, (p for p in terms.items() if X not in p[0].uses)).sign <= 0
+        ):
+            # Parameters can cancel the 1, so it is not added last, and what rounding lost near 1 is put back.
+            whole, rest = self.value(a), self.without_derivative(self._sum(0.0, terms))
+            rounded = self.without_derivative(whole)
+            return xp.log(whole) + xp.where(xp.abs(rest) < 0.5, (rest - (rounded - 1)) / rounded, 0.0)
+        if constant == 1 and (len(terms) == 1 or not any(map(self._can_explode, terms))):
             return xp.log1p(self._sum(0.0, terms))
         plain, exponent = self.scaled(a)
-        return xp.log(plain) if exponent is None else xp.log(plain) + exponent
+        log = xp.log(plain) if exponent is None else xp.log(plain) + exponent
+        if constant != 1:
+            return log
+        return xp.where(log > 1, log, xp.log1p(xp.where(log > 1, 0.0, self._sum(0.0, terms))))
 
     def _log_of_one_minus_exp(self, node: Node) -> Any:
         """One logarithm serves both ends, with what ``1 - exp(u)`` lost to rounding added afterwards."""
@@ -210,8 +225,8 @@ class Evaluation:
                 return self._near_zero(a, 1.0, Scaled(flip * xp.expm1(flip * u), xp.where(u > 0, u, 0.0)))
             case kind, (a,) if kind in _LINEAR_AT_ZERO:
                 return self._near_zero(a, _LINEAR_AT_ZERO[kind], Scaled(self.value(node)))
-            case "erfc", (a,) if a.range[1] > _FAR_DEVIATE:
-                return self._scaled_erfc(node)
+            case "erfc", (a,) if a.range[1] == math.inf:
+                return Scaled(1.0, self.value(g.node("log_erfc", [a])))
             case "arctan2", (a, b) if b.sign > 0:
                 return self._near_zero(g.divide(a, b), 1.0, Scaled(self.value(node)))
             case "arctan2", (a, b) if not a.uses and b.steep:
@@ -222,17 +237,9 @@ class Evaluation:
                 return self._near_zero(g.expm1(node), 1.0, Scaled(self.value(node)))
         return None
 
-    def _scaled_erfc(self, node: Node) -> Scaled:
-        u = self.value(node.inputs[0])
-        far = u > _FAR_DEVIATE
-        inverse = 1 / self.xp.where(far, u, 1.0)
-        square = inverse * inverse
-        series = functools.reduce(lambda total, c: total * square + c, _ERFC_SERIES)
-        return self._either(far, Scaled(inverse * series, -u * u), Scaled(self.value(node)))
-
     def _near_zero(self, argument: Node, slope: float, otherwise: Scaled, valid: Any = None) -> Scaled:
         """``slope * argument`` where that is about to underflow."""
-        if not any(part.kind in ("exp", "erfc", *LOG_TAILS) and X in part.uses for part in argument.parts()):
+        if not any(map(_can_underflow, argument.parts())):
             return otherwise
         plain, exponent = self.scaled(argument)
         if exponent is None:

@@ -10,9 +10,10 @@ import functools
 from collections.abc import Callable
 from typing import NamedTuple
 
-from .expression import terms_of
+from .expression import COMPARISONS, simplest, terms_of
 from .grid import Grid
 from .node import Node
+from .products import grouped
 
 # The sine of a multiple of pi is this near zero, because pi is rounded.
 _ROUNDED_ZERO = 1e-15
@@ -57,9 +58,14 @@ class Expansion:
         return self._deviations[node]
 
     def split(self, node: Node) -> Split | None:
+        if node.kind in COMPARISONS:
+            return None
         if node not in self._splits:
             self._splits[node] = None
-            self._splits[node] = self._by_rule(node) or self._otherwise(node)
+            split = self._by_rule(node) or self._otherwise(node)
+            if split and split.limit.kind == "constant" and self.moves(node):
+                split = split._replace(limit=self.graph.constant(simplest(split.limit.detail)))
+            self._splits[node] = split
         return self._splits[node]
 
     def inside(self, node: Node) -> Node:
@@ -97,11 +103,11 @@ class Expansion:
             return Split(point, lambda: g.subtract(node, point)) if point else None
         if node.kind == "select":
             return self._of_select(node)
+        if node.kind == "product":
+            return self._of_product(node)
         limits = [limit for part in node.inputs if (limit := self.limit(part))]
         if len(limits) < len(node.inputs):
             return None
-        if node.kind == "product":
-            return self._of_product(node)
         limit = g.rebuilt(node, limits)
         if node.kind == "sum":
             terms = terms_of(node)[1]
@@ -148,8 +154,10 @@ class Expansion:
         return None
 
     def _of_product(self, node: Node) -> Split | None:
-        g, factors = self.graph, self.graph.factors_of(node)[1]
-        limits = {f: self._splits[f].limit for f in factors}  # type: ignore[union-attr]
+        g, factors = self.graph, grouped(self.graph, node)
+        limits = {f: limit for f in factors if (limit := self.limit(f))}
+        if len(limits) < len(factors):
+            return None
         moving = {f: n for f, n in factors.items() if self.moves(f)}
         if any(n < 0 and not self.grid.sign(limits[f]) for f, n in moving.items()):
             return None

@@ -2,18 +2,20 @@
 
 from __future__ import annotations
 
+import functools
 import math
-from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from fractions import Fraction
 from typing import Any
 
 import numpy as np
 
-from .node import Node, Range, X
+from .node import Node, Range
 
 Terms = dict[Node, float]
 Factors = dict[Node, int]
 LOG_TAILS = ("log_beta_tail", "log_gamma_tail")
+COMPARISONS = ("less", "less_equal", "equal", "not_equal")
 
 # A constant this small is a guard against zero, which must be added after all that might cancel.
 _GUARD = 1e-8
@@ -42,6 +44,13 @@ def _net(numbers: Sequence[float]) -> float:
     """A sum of constants, which is zero if it is only their rounding error, as that of 0.3 + 0.7 - 1 is."""
     total = sum(numbers)
     return 0.0 if abs(total) < _ROUNDING * max(map(abs, numbers)) else total
+
+
+@functools.lru_cache(1024)
+def simplest(ratio: float) -> float:
+    """The simple fraction that a ratio of constants is but for rounding, or else the ratio itself."""
+    simple = float(Fraction(ratio).limit_denominator(1000)) if math.isfinite(ratio) else ratio
+    return simple if abs(simple - ratio) < _ROUNDING * abs(ratio) else ratio
 
 
 def _is_guard(constant: float) -> bool:
@@ -156,11 +165,12 @@ class Graph:
             k, factors = self.factors_of(node.inputs[0])
             return lead * k, factors
         moderate = _GUARD < abs(lead) < 1 / _GUARD and all(map(math.isfinite, terms.values()))
-        if not (moderate and all(Fraction(k / lead) * Fraction(lead) == k for k in terms.values())):
+        # Beside a constant, rounding a coefficient would move the place where the sum is zero.
+        exact = moderate and all(Fraction(k / lead) * Fraction(lead) == k for k in terms.values())
+        if not (exact if constant else moderate):
             lead = math.copysign(1.0, lead)
-        return lead, {
-            self.node("sum", node.inputs, (constant / lead + 0.0, tuple(k / lead for k in terms.values()))): 1
-        }
+        shares = tuple(simplest(k / lead) for k in terms.values())
+        return lead, {self.node("sum", node.inputs, (constant / lead + 0.0, shares)): 1}
 
     def product(self, powers: Iterable[tuple[Node, int]]) -> Node:
         constant = np.float64(1.0)
@@ -250,26 +260,8 @@ class Graph:
                 logs.append((self.log(self.scale(part.sign, part)), float(n)))
             else:
                 unsigned.append((part, n))
-        logs.append((self.log(self.scale(sign, self.product(unsigned))), 1.0))
+        if len(unsigned) == 1 and unsigned[0][1] % 2:
+            logs.append((self.log(self.scale(sign, unsigned[0][0])), float(unsigned[0][1])))
+        else:
+            logs.append((self.log(self.scale(sign, self.product(unsigned))), 1.0))
         return self.sum(math.log(abs(constant)), logs)
-
-
-def quotients(graph: Graph, node: Node) -> Iterator[tuple[Node, Node, Node, Node]]:
-    """The ways to read a node as ``top / bottom`` with ``bottom = like * top + rest`` and no x in ``like``."""
-    for bottom, power in graph.factors_of(node)[1].items():
-        if power != -1 or bottom.kind != "sum" or X not in bottom.uses:
-            continue
-        top = graph.multiply(node, bottom)
-        constant, terms = terms_of(bottom)
-        likes, others = [], []
-        for term, k in terms.items():
-            twin = graph.expm1(term.inputs[0]) if term.kind == "exp" else term
-            if X not in (share := graph.divide(term, top)).uses:
-                likes.append((share, k))
-            elif X not in (share := graph.divide(twin, top)).uses:
-                likes.append((share, k))
-                constant += k
-            else:
-                others.append((term, k))
-        if likes and X in top.uses:
-            yield top, bottom, graph.sum(0.0, likes), graph.sum(constant, others)

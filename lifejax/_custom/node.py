@@ -34,8 +34,7 @@ class Node:
         self.kind, self.inputs, self.detail = kind, inputs, detail
         own = {detail[0]} if kind == "variable" else set()
         self.uses: frozenset[int] = frozenset(own.union(*(part.uses for part in inputs)))
-        below = max((part.height for part in inputs), default=0.0 if X in own else -math.inf)
-        self.height: float = below + {"exp": 1, "expm1": 1, "erfc": 1, "log": -1}.get(kind, 0)
+        self.height: float = _height(self)
         self.order: int = zlib.crc32(repr((kind, [part.order for part in inputs], detail)).encode())
         self.range: Range = _range(self)
 
@@ -62,6 +61,16 @@ class Node:
             yield node
             waiting += [part for part in dict.fromkeys(node.inputs) if part not in seen]
             seen.update(node.inputs)
+
+
+def _height(node: Node) -> float:
+    if node.kind == "variable":
+        return 0.0 if X in node.uses else -math.inf
+    below = max((part.height for part in node.inputs), default=-math.inf)
+    # The exponential of a squared logarithm, as in the lognormal law, falls faster than any power.
+    if X in node.uses and (node.kind == "erfc" or (node.kind == "product" and max(node.detail) > 1)):
+        below = max(below, 0.0)
+    return below + {"exp": 1, "expm1": 1, "erfc": 1, "log": -1}.get(node.kind, 0)
 
 
 def _times(a: Range, b: Range) -> Range:

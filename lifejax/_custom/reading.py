@@ -119,6 +119,9 @@ class Reader:
                 return (
                     g.scale(a.sign, a) if a.sign else g.select(g.call("less", a, g.zero), g.scale(-1.0, a), a)
                 )
+            case "sign", [a]:
+                not_positive = g.select(g.call("less", a, g.zero), g.constant(-1.0), g.zero)
+                return g.select(g.call("less", g.zero, a), g.one, not_positive)
             case "max", [a, b]:
                 return self._extreme(a, b, larger=True)
             case "min", [a, b]:

@@ -16,11 +16,15 @@ from .probe import spread
 
 _CHUNK = 4096
 _MAX_CELLS, _MAX_ROUNDS = 20_000, 60
+# A tail has run out when it underflows, or is negligible at an x whose powers are about to leave the floats.
+_LOG_UNDERFLOW, _LOG_NEGLIGIBLE, _EXTREME = -708.0, -27.0, 1e50
+# The edges kept beyond that, so that a narrow law still has enough of them.
+_MARGIN = 8
 
 
 @jax.jit
 def _functions(d: Distribution, x: Any) -> Any:
-    return jnp.stack([d._logsf_anywhere(x), d._logpdf_anywhere(x)])
+    return jnp.stack([d._logsf_anywhere(x), d._logpdf_anywhere(x), d._logcdf_anywhere(x)])
 
 
 class Survey:
@@ -32,6 +36,7 @@ class Survey:
         x = np.unique(spread(low, high, np.arange(-690.0, 690.0, 0.5)))
         # Any nearer to an end, and the distance from it is mostly rounding error.
         x = x[~(x - low < 1e-9 * np.abs(low)) & ~(high - x < 1e-9 * np.abs(high))]
+        x = self._short_of_overflow(x)
         cells, kept, count = np.stack([x[:-1], x[1:]]), [], len(x)
         for rounds_left in reversed(range(_MAX_ROUNDS)):
             mass, rough = self._integral(cells, 10), self._integral(cells, 5)
@@ -51,17 +56,33 @@ class Survey:
         self.x, self.mass = np.append(starts[order], x[-1]), masses[order]
         self.cdf = self.cdf_at(self.x)
 
-    def _at(self, x: np.ndarray) -> np.ndarray:
+    def _short_of_overflow(self, x: np.ndarray) -> np.ndarray:
+        """The edges up to where each tail has run out. What a formula does beyond is of no account."""
+        logsf, _, logcdf = self.logs_at(x)
+        extreme = (np.abs(x) > _EXTREME) | (np.abs(x) < 1 / _EXTREME)
+        lower, upper = (
+            np.flatnonzero(
+                np.where(extreme, tail < _LOG_NEGLIGIBLE, np.isfinite(tail) & (tail < _LOG_UNDERFLOW))
+            )
+            for tail in (logcdf, logsf)
+        )
+        first, last = lower.max(initial=0), upper.min(initial=len(x))
+        return x[max(first - _MARGIN, 0) : last + _MARGIN] if first < last else x
+
+    def logs_at(self, x: np.ndarray) -> np.ndarray:
+        """``log S``, ``log f`` and ``log F``."""
         chunks = np.resize(x, (-(-x.size // _CHUNK), _CHUNK))
-        return np.hstack([_functions(self.d, chunk) for chunk in chunks])[:, : x.size].reshape(2, *x.shape)
+        return np.hstack([_functions(self.d, chunk) for chunk in chunks])[:, : x.size].reshape(3, *x.shape)
 
     def cdf_at(self, x: np.ndarray) -> np.ndarray:
-        return -np.expm1(self._at(x)[0]) + 0.0
+        """NaN where the formula overflows."""
+        logsf = self.logs_at(x)[0]
+        return np.where(logsf == np.inf, np.nan, -np.expm1(logsf) + 0.0)
 
     def _integral(self, cells: np.ndarray, order: int) -> np.ndarray:
         nodes, weights = np.polynomial.legendre.leggauss(order)
         half = 0.5 * (cells[1] - cells[0])[:, None]
-        return np.exp(self._at(cells[0][:, None] + half * (1 + nodes))[1] + np.log(half)) @ weights
+        return np.exp(self.logs_at(cells[0][:, None] + half * (1 + nodes))[1] + np.log(half)) @ weights
 
     @property
     def body(self) -> np.ndarray:

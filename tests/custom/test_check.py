@@ -1,3 +1,7 @@
+import math
+import re
+
+import jax
 import jax.numpy as jnp
 import pytest
 from published import POSITIVE, family
@@ -79,6 +83,30 @@ def test_a_jump_in_the_cdf():
     problems = lj.check(defined(1.0)).problems
     assert "x = 1.3 " in problems["density"]
     assert "mass" in problems
+
+
+@pytest.mark.parametrize(
+    ("cdf", "support"),
+    [
+        (lambda x, t: 1 - (1 + t + t * x + t**2 * x**2 / 2) / (1 + t) * jnp.exp(-t * x), (0, None)),
+        (lambda x, t: 0.5 + x / (2 * jnp.sqrt(t + x**2)), (None, None)),
+        (lambda x, t: jnp.minimum(x, 1) ** t, (0, None)),
+        (lambda x, t: 1 - jnp.exp(-jnp.where(x < 20, t * x, 20 * t + 3 * (x - 20))), (0, None)),
+    ],
+    ids=["overflowing", "overflowing_both_ways", "ending_early", "kinked_in_the_tail"],
+)
+def test_no_false_alarm(cdf, support):
+    assert lj.check(lj.define("f", {"t": POSITIVE}, cdf=cdf, support=support)(1.5)).problems == {}
+
+
+def test_a_lost_tail_is_reported_from_where_it_is_lost():
+    def cdf(x, rate):
+        return jax.lax.cond(x > 0, lambda: 1 - jnp.exp(-rate * x), lambda: 0.0)
+
+    problems = lj.check(lj.define("f", {"rate": POSITIVE}, cdf=cdf)(2.0)).problems
+    assert list(problems) == ["tails"]
+    # Rounding of 1e-16 costs the sixth digit of a survival probability of about 1e-10.
+    assert 1e-12 < math.exp(-2 * float(re.search(r"from x = (\S+) on", problems["tails"])[1])) < 1e-9
 
 
 def test_what_cannot_be_checked_is_refused():

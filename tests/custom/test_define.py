@@ -2,6 +2,7 @@ import math
 import pickle
 
 import cloudpickle
+import jax
 import jax.numpy as jnp
 import numpy as np
 import pytest
@@ -133,7 +134,11 @@ def test_every_kind_of_censoring():
 
 
 def test_a_formula_with_no_second_derivative_is_fitted():
-    gamma = lj.define("g", TWO, sf=lambda x, shape, scale: jax_special.gammaincc(shape, x / scale))
+    def sf(x, shape, scale):
+        # Inside a branch, JAX's function is not replaced by the one that has second derivatives.
+        return jax.lax.cond(x > 0, lambda: jax_special.gammaincc(shape, x / scale), lambda: 1.0)
+
+    gamma = lj.define("g", TWO, sf=sf)
     shape, _, scale = stats.gamma.fit(SCIPY_CENSORED, floc=0)
     fit = lj.fit(gamma, CENSORED)
     assert fit.params == pytest.approx({"shape": shape, "scale": scale}, rel=2e-4)
@@ -210,6 +215,22 @@ def test_a_given_start_comes_first(start):
         ({"logsf": "-x"}, TypeError, "must be a function"),
         ({"cumulative_hazard": weibull_logsf}, ValueError, "must be positive"),
         ({"cdf": lambda x, shape, scale: jnp.exp(-x)}, ValueError, "must rise .* other tail"),
+        (
+            {"sf": lambda x, shape, scale: jnp.exp(-shape * jnp.floor(x / scale))},
+            ValueError,
+            "law is discrete",
+        ),
+        ({"cdf": lambda x, shape, scale: (x / scale) ** shape}, ValueError, "reaches 1 at .* support="),
+        (
+            {"sf": lambda x, shape, scale: (1 - x**shape) ** scale},
+            ValueError,
+            "reaches 1 at x = 1 .* support=",
+        ),
+        (
+            {"cdf": lambda x, shape, scale: (x * (2 - x)) ** shape},
+            ValueError,
+            "reaches 1 at x = 1 .* support=",
+        ),
         ({"logsf": weibull_logsf, "support": (1, 0)}, ValueError, "support is empty"),
         ({"logsf": weibull_logsf, "support": ("loc", None)}, ValueError, "lower end .* 'loc'"),
         ({"logsf": weibull_logsf, "start": {"rate": 1}}, ValueError, "start names 'rate'"),

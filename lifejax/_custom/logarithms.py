@@ -1,4 +1,4 @@
-"""``log(expm1(u) / u)``, which is smooth through ``u = 0``. Removable singularities are written with it."""
+"""Two logarithms that rewritten formulas need, with their derivatives written out."""
 
 from __future__ import annotations
 
@@ -6,7 +6,7 @@ import math
 from typing import Any
 
 import jax.numpy as jnp
-from jax import Array
+from jax import Array, lax
 
 from ..special._arrays import choose, polynomial
 from ..special._derivatives import Partials, differentiable
@@ -15,9 +15,13 @@ from ..special._derivatives import Partials, differentiable
 _NEAR = 0.5
 _BERNOULLI = (1 / 6, -1 / 30, 1 / 42, -1 / 30, 5 / 66, -691 / 2730, 7 / 6, -3617 / 510)
 _SLOPE = {2 * k: number / math.factorial(2 * k) for k, number in enumerate(_BERNOULLI, 1)}
+# Just short of where erfc underflows, its asymptotic series in 1 / u^2 takes over.
+FAR_DEVIATE = 26.0
+ERFC_SERIES = tuple(math.prod(range(1, 2 * k, 2)) / (-2) ** k for k in range(7))
 
 
 def log_exprel(u: Any) -> Array:
+    """``log(expm1(u) / u)``, which is smooth through 0. Removable singularities are written with it."""
     return _log_exprel(jnp.asarray(u, float))[0]
 
 
@@ -34,3 +38,19 @@ def _log_exprel(u: Array, *, derivatives: bool) -> list[Partials]:
         slope = jnp.where(u > 0, 1 - (inverse - odds), inverse - odds)
         far = Partials(far.value, (slope,), (inverse * inverse - odds * (1 + odds),))
     return [choose(size < _NEAR, near, far)]
+
+
+def log_erfc(u: Any) -> Array:
+    return _log_erfc(jnp.asarray(u, float))[0]
+
+
+@differentiable
+def _log_erfc(u: Array, *, derivatives: bool) -> list[Partials]:
+    far, inverse, root_pi = u > FAR_DEVIATE, 1 / u, math.sqrt(math.pi)
+    rest = inverse * inverse * polynomial(ERFC_SERIES[1:], inverse * inverse)
+    plain = jnp.where(far, (1 + rest) * inverse / root_pi, lax.erfc(u))
+    value = jnp.log(plain) - jnp.where(far, u * u, 0.0)
+    if not derivatives:
+        return [Partials(value)]
+    slope = -2 / root_pi * jnp.where(far, 1.0, jnp.exp(-u * u)) / plain
+    return [Partials(value, (slope,), (-slope * jnp.where(far, -slope * rest, 2 * u + slope),))]
