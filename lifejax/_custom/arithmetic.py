@@ -1,4 +1,4 @@
-"""The two ways to evaluate a graph: in JAX for use, and in NumPy, with nothing to compile, for studying it."""
+"""The two ways to evaluate a graph: in JAX for use, and in NumPy, which compiles nothing, to study it."""
 
 from __future__ import annotations
 
@@ -58,7 +58,7 @@ def in_jax(graph: Graph, node: Node, variables: Sequence[Any], guarded: bool = F
     """A node's values, for variables that broadcast together."""
 
     def compute(*values: Any) -> Array:
-        evaluation = InJax(graph, values)
+        evaluation = InJax(graph, [jnp.asarray(value, float) for value in values])
         return jnp.asarray(evaluation.guarded(node) if guarded else evaluation.value(node), float)
 
     elementwise = all(part.detail.is_scalar for part in node.parts() if part.kind in ("other", "literal"))

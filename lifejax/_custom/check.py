@@ -53,7 +53,8 @@ def check(distribution: Distribution) -> Report:
 
     The checks are named ``limits``, ``monotone``, ``mass``, ``density``, ``quantile``, ``identifiable`` and
     ``tails``. ``identifiable`` is local: it finds ridges through these values, not distant values that give
-    the same law. ``tails`` says from which x on digits are lost, and is left out if the CDF or density is wrong.
+    the same law. ``tails`` says from which x on digits are lost, and is left out if the CDF or the
+    density is wrong.
     """
     require_float64()
     if isinstance(distribution, type) and issubclass(distribution, Distribution):

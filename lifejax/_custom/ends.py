@@ -60,7 +60,7 @@ class End(Expansion):
         return None
 
     def _through(self, equal: Node, node: Node) -> Split | None:
-        """The split of another form of a node. Only the rules are tried, or one form could lead to the next."""
+        """The split of another form of a node. Only the rules are tried, lest one form lead to another."""
         return None if equal is node else self._by_rule(equal)
 
     def _at_infinity(self, node: Node) -> Split | None:
@@ -128,7 +128,7 @@ class End(Expansion):
             core = g.product(moving)
             if core.kind == "log" and not self.limit(core):
                 core = self._log_by_leading_term(core.inputs[0])
-            if core.kind == "sum" and (core.detail != (0.0, (1.0,))) and not self.limit(core):
+            if core.kind == "sum" and not self.limit(core):
                 constant, terms = terms_of(core)
                 collect(g.constant(constant), weight)
                 for term, coefficient in terms.items():

@@ -93,7 +93,7 @@ class Evaluation:
         return self._scaled[node]
 
     def guarded(self, node: Node) -> Any:
-        """A logarithm, but NaN where huge terms cancel: a search would take their rounding error for a gain."""
+        """A logarithm, but NaN where huge terms cancel: a search would take their error for a gain."""
         whole = self.graph.log_by_factors(node.inputs[0]) if node.kind == "log" else node
         total, terms = self.value(whole), terms_of(whole)[1]
         # The logarithm of a float is never huge.
@@ -135,7 +135,7 @@ class Evaluation:
         steep = [(f, n) for f, n in factors if f.steep]
         overflows = any(_is_unbounded(f) and (n < 0 or len(steep) > 1) for f, n in steep)
         underflows = any(n < 0 and f.range[0] <= 0 <= f.range[1] for f, n in steep)
-        by_parameters = sum(
+        by_parameters = any(
             f.kind in ("exp", "expm1") and X not in f.uses and _is_unbounded(f) for f, _ in factors
         )
         if overflows or underflows or (by_parameters and steep):
@@ -147,13 +147,8 @@ class Evaluation:
         total: Any = 1.0
         for value, _, n in sorted(factors, key=lambda entry: (X in entry[1].uses, entry[2] < 0)):
             if not _is_one(value):
-                raised = (
-                    value
-                    if n == 1
-                    else self.xp.asarray(value)
-                    if n == -1
-                    else self.xp.asarray(value) ** abs(n)
-                )
+                value = self.xp.asarray(value)
+                raised = value if abs(n) == 1 else value ** abs(n)
                 total = _times(total, raised) if n > 0 else total / raised
         return total
 
@@ -245,7 +240,7 @@ class Evaluation:
         if exponent is None:
             return otherwise
         tiny = exponent < _SMALL_EXPONENT
-        if not isinstance(plain, float):
+        if not (isinstance(plain, float) and abs(plain) <= 1):
             tiny = tiny & (self.xp.abs(self.value(argument)) < _LINEAR_BELOW)
         return self._either(
             tiny if valid is None else tiny & valid, Scaled(_times(slope, plain), exponent), otherwise

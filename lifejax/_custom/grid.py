@@ -61,7 +61,7 @@ def _settings(parameters: Sequence[Parameter], reach: float) -> list[np.ndarray]
 
 
 def _points(low: Any, high: Any, t: np.ndarray) -> np.ndarray:
-    """Points at distances ``exp(-|t|)`` from finite ends and ``exp(|t|)`` toward others; NaN if not inside."""
+    """The real line mapped onto the support, geometrically toward each end; NaN if rounded onto one."""
     between = np.where(t < 0, low + (high - low) / (1 + np.exp(-t)), high - (high - low) / (1 + np.exp(t)))
     above, below = low + np.maximum(abs(low), 1) * np.exp(t), high - np.maximum(abs(high), 1) * np.exp(-t)
     has_low, has_high = np.isfinite(low), np.isfinite(high)
@@ -79,7 +79,6 @@ class Grid:
         self._end_values = self._ends_at(self._typical)
         x = _points(self._end_values[LOWER], self._end_values[UPPER], _PLACES) * _ROUNDINGS
         self._everywhere = InNumpy(graph, [x, *self._typical])
-        self._inside = ~np.isnan(x[0])
         self._body = self._in_body(self._typical)
 
     def _ends_at(self, settings: Sequence[np.ndarray]) -> dict[int, np.ndarray]:
@@ -105,9 +104,9 @@ class Grid:
         """An end of the support, if it is finite at every setting."""
         return self._ends[side] if np.isfinite(self._end_values[side]).all() else None
 
-    def is_finite_at_end(self, node: Node, side: int) -> bool:
+    def is_undefined_at_end(self, node: Node, side: int) -> bool:
         values = InNumpy(self.graph, [self._end_values[side], *self._typical]).value(node)
-        return bool(np.isfinite(values).all())
+        return self.end(side) is not None and not np.isfinite(values).all()
 
     def is_finite(self, node: Node) -> bool:
         """Whether a node is a number at most settings. It can be singular on a closed bound."""
@@ -122,16 +121,10 @@ class Grid:
     def is_positive(self, node: Node) -> bool:
         """Whether a node that is not positive by its form seems to be so throughout the support."""
         for factor, power in self.graph.factors_of(node)[1].items():
-            reaches_zero = (
-                factor.kind == "select"
-                or power % 2 == 0
-                or np.any(self.in_body(factor) == 0) * (X not in factor.uses)
-            )
-            if reaches_zero and not factor.sign:
+            zero_on_a_bound = X not in factor.uses and np.any(self.in_body(factor) == 0)
+            if not factor.sign and (factor.kind == "select" or power % 2 == 0 or zero_on_a_bound):
                 return False
-        values = np.broadcast_to(self._everywhere.value(node), self._everywhere.variables[X].shape)[0][
-            self._inside
-        ]
+        values = (self._everywhere.value(node) + 0 * self._everywhere.variables[X])[0]
         return is_known(node) and bool(np.any(values > 0) and not np.any(values < _NEGATIVE))
 
     def vanishes(self, node: Node) -> bool:
@@ -175,14 +168,14 @@ class Grid:
         )
 
     def sign_near(self, node: Node, side: int) -> int:
-        """The sign near an end, if it is the same at every setting. That of a condition is 1 where it holds."""
+        """The sign near an end, if it is the same at every setting. A condition that holds has sign 1."""
         values = self._everywhere.scaled(node).plain + 0 * self._everywhere.variables[X]
         last = values[0][:_SETTINGS, self._last_columns(side)[1]]
         signs = np.unique(np.sign(last[~np.isnan(last)]))
         return int(signs[0]) if len(signs) == 1 and is_known(node) else 0
 
     def first_to_match(self, candidates: Sequence[Node], reference: Node, underflow: bool = True) -> Node:
-        """The first candidate that has the reference's digits wherever it has any; failing that, the reference.
+        """The first candidate with the reference's digits wherever it has any, or else the reference.
 
         With ``underflow``, magnitudes below the range of floats count too where x is not itself extreme.
         """

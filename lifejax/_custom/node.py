@@ -17,7 +17,7 @@ _JUST_BELOW_ZERO = -1e-300
 
 
 class Node:
-    """A value of some ``kind``, made from ``inputs``. Nodes come from a `Graph`, where equal ones are one object.
+    """A value of some ``kind``, made from ``inputs``. In a `Graph`, equal nodes are one object.
 
     Attributes:
         detail: The number of a ``constant``, the place and range of a ``variable``, the constant and the

@@ -10,7 +10,7 @@ from .node import Node, X
 
 
 def quotients(graph: Graph, node: Node) -> Iterator[tuple[Node, Node, Node, Node]]:
-    """The ways to read a node as ``top / bottom`` with ``bottom = like * top + rest`` and no x in ``like``."""
+    """Each way to read a node as ``top / bottom``, with ``bottom = like * top + rest`` and no x in like."""
     for bottom, power in graph.factors_of(node)[1].items():
         if power != -1 or bottom.kind != "sum" or X not in bottom.uses:
             continue
@@ -31,7 +31,7 @@ def quotients(graph: Graph, node: Node) -> Iterator[tuple[Node, Node, Node, Node
 
 
 def grouped(graph: Graph, node: Node) -> Factors:
-    """The factors of a product, with those that belong together as one, such as ``n / d`` in ``n^2 / d^2``."""
+    """The factors of a product, with those that belong together as one, like ``n / d`` in ``n^2 / d^2``."""
     factors = graph.factors_of(node)[1]
     groups: Factors = {}
     for unit in _units(graph, factors):

@@ -42,7 +42,9 @@ class Reader:
 
     def read(self, function: Callable[..., Any], nodes: Sequence[Node], types: Sequence[Any] = ()) -> Node:
         """The node of ``function(*nodes)``. The arguments are single floats unless ``types`` are given."""
-        examples = [jax.ShapeDtypeStruct(t.shape, t.dtype) for t in types] or [np.ones(())] * len(nodes)
+        examples: list[Any] = [jax.ShapeDtypeStruct(t.shape, t.dtype) for t in types] or [np.ones(())] * len(
+            nodes
+        )
         program = trace(lambda *values: [function(*values)], *examples)
         slots = dict(zip(program.inputs, nodes, strict=True))
         slots.update({slot: self._constant(value) for slot, value in program.constants.items()})
@@ -78,7 +80,7 @@ class Reader:
 
     def _of_mixed_types(self, operation: Operation, inputs: list[Node], dtypes: list[Any]) -> Node | None:
         name, (*taken, given) = operation.name, dtypes
-        if name == "select_n" and taken[0] == bool and given == np.float64:
+        if name == "select_n" and taken[0] == np.bool_ and given == np.float64:
             return self.graph.select(inputs[0], inputs[2], inputs[1])
         if not all(
             dtype == np.float64 or a.kind == "constant" for dtype, a in zip(taken, inputs, strict=True)

@@ -29,16 +29,16 @@ End = float | str | Formula
 
 # A density that is 0 / 0 on a closed end is taken this far inside, relatively and absolutely.
 _JUST_INSIDE = 2.0**-50, 1e-100
+# A closed bound is moved out by this much, so that a parameter which can be zero has no sign.
+_MARGIN = 1e-9
+# Rough costs of a value with its derivatives, beside 1 for each term of a sum or a product.
 _COSTS = {"exp": 4, "expm1": 4, "log": 8, "sin": 8, "cos": 8}
 
 
 def _range(p: Parameter) -> Range:
     """An open interval that holds the closed bounds too."""
-    margins = (
-        1e-9 * (1 + abs(end)) if closed else 0.0
-        for end, closed in ((p.low, p.low_closed), (p.high, p.high_closed))
-    )
-    return p.low - next(margins), p.high + next(margins)
+    low = p.low - _MARGIN * (1 + abs(p.low)) if p.low_closed else p.low
+    return low, p.high + _MARGIN * (1 + abs(p.high)) if p.high_closed else p.high
 
 
 def _cost(node: Node) -> int:
@@ -165,7 +165,7 @@ class Rewriting:
         return shop.reader.read(self._formulas[name].of_numbers, [x or shop.x, *shop.parameters])
 
     def compute(self, quantity: str, x: Any, values: Sequence[Any], closed: tuple[bool, bool]) -> Array:
-        """``logcdf``, ``logsf``, ``cdf``, ``logpdf`` or ``log_hazard`` inside the support or on ``closed`` ends."""
+        """A quantity that `_Law` names, inside the support or on its ``closed`` ends."""
         with self._lock, np.errstate(all="ignore"):
             shop = self._once(_Workshop, tuple(self._parameters), tuple(self._ends))
             density = None
@@ -176,14 +176,12 @@ class Rewriting:
                     density = shop.graph.exp(self._read(shop, "logpdf"))
             law = self._once(_Law, shop, self._stated, self._read(shop, self._stated), density)
             node = self._once(shop.singularities.removed, self._once(getattr(law, quantity)))
-            sides = [side for side, is_closed in zip((LOWER, UPPER), closed, strict=True) if is_closed]
-            if quantity == "logpdf":
-                sides = [
-                    s
-                    for s in sides
-                    if shop.grid.end(s) and not self._once(shop.grid.is_finite_at_end, node, s)
-                ]
-        for side in sides if quantity == "logpdf" else ():
+            on_ends = quantity == "logpdf"
+            sides = [
+                side for side, is_closed in zip((LOWER, UPPER), closed, strict=True) if is_closed and on_ends
+            ]
+            undefined = [side for side in sides if self._once(shop.grid.is_undefined_at_end, node, side)]
+        for side in undefined:
             end = in_jax(shop.graph, shop.ends[side == UPPER], [math.nan, *values])
             x = x - side * jnp.where(x == end, _JUST_INSIDE[0] * jnp.abs(end) + _JUST_INSIDE[1], 0.0)
         return in_jax(shop.graph, node, [x, *values], guarded=quantity == "logpdf")

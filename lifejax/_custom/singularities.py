@@ -92,27 +92,21 @@ class Singularities:
         return self._graph.rebuilt(node, [self.without_patches(part) for part in node.inputs])
 
     def _general(self, node: Node) -> Node | None:
-        g, condition = self._graph, node.inputs[0]
+        """The usual branch of a select, if the other is taken only at a special value and gives its limit."""
+        condition = node.inputs[0]
+        usually = bool(np.median(self._grid.in_body(condition)))
+
+        def usual(part: Node) -> Node:
+            same = part.kind == "select" and part.inputs[0] is condition
+            return part.inputs[1 if usually else 2] if same else part
+
         for parameter, point in self._special(condition):
             on, *beside = (self._at(condition, parameter, point, step) for step in (0.0, -_BAND, _BAND))
-            for taken, place in ((1.0, 2), (0.0, 1)):
-                if np.all(on == taken) and np.all(
-                    np.array([*beside, self._grid.in_body(condition)])[:, :4] != taken
-                ):
-
-                    def untaken(part: Node, place: int = place) -> Node:
-                        return (
-                            part.inputs[place]
-                            if part.kind == "select" and part.inputs[0] is condition
-                            else part
-                        )
-
-                    general = g.mapped(node, untaken)
-                    patched, limit = (
-                        self._at(form, parameter, point) for form in (node, self.removed(general))
-                    )
-                    if np.isfinite(limit).any() and np.allclose(patched, limit, _SAME, 0.0, equal_nan=True):
-                        return general
+            if np.all(on == (not usually)) and np.all(np.equal(beside, usually)):
+                general = self._graph.mapped(node, usual)
+                patched, limit = (self._at(form, parameter, point) for form in (node, self.removed(general)))
+                if np.isfinite(limit).any() and np.allclose(patched, limit, _SAME, 0.0, equal_nan=True):
+                    return general
         return None
 
     def _special(self, node: Node) -> Iterator[tuple[Node, Node]]:

@@ -63,7 +63,7 @@ def _quotient(top: Jet, bottom: Jet) -> Jet:
     return [q, q_a, q_b, q_aa, q_ab, (top[5] - q * d_bb - 2 * q_b * d_b) * reciprocal]
 
 
-def _alpha(point: Point, n: Any, leading: Any, leading_a: float) -> Jet:
+def _alpha(point: Point, n: Any, leading: Any, leading_a: Any) -> Jet:
     """``alpha_n``, with its factor ``a + n - 1`` given as ``leading``, whose slope in a is ``leading_a``."""
     a, b, x = point[:3]
     r = 1 / (a + (2 * n - 1))
@@ -87,7 +87,7 @@ def _beta(point: Point, shortfall: Array, n: Array) -> Jet:
 
 
 def _fraction(point: Point, shortfall: Array, size: int) -> Ratio:
-    a, b, x, y = point[:4]
+    a, b, x = point[:3]
     depth = _depth(a, b)
 
     def term(state: tuple[Array, Jet]) -> tuple[Array, Jet]:
@@ -103,7 +103,7 @@ def _fraction(point: Point, shortfall: Array, size: int) -> Ratio:
     rest = lax.while_loop(lambda state: state[0] > 0, term, (largest(depth), start))[1]
     s = 1 / (a + 1)
     head, head_a = (shortfall + 1) * s, (b - 1) * x * s * s
-    heads = [head, head_a, -x * s, -2 * head_a * s, x * s * s, 0.0]
+    heads: Jet = [head, head_a, -x * s, -2 * head_a * s, x * s * s, 0.0]
     value, *changes = (p + q for p, q in zip(heads, rest, strict=False))
     log = [jnp.log(value), *_of_log([change / value for change in changes])]
     return Ratio(log, a * value, -(a + b) * x * s - a * rest[0])
@@ -130,11 +130,12 @@ def _quadrature(point: Point, shortfall: Array, wanted: Array, size: int) -> Rat
         growth = jnp.expm1(length * nodes[i])
         u, v = -jnp.log1p(y * growth), -jnp.log1p(-x * growth / (1 + growth))
         weight = weights[i] * jnp.exp(a * u + b * v)
-        return [t + weight * m for t, m in zip(sums, (1.0, u, v, u * u, u * v, v * v), strict=False)]
+        powers: Jet = [1.0, u, v, u * u, u * v, v * v]
+        return [total + weight * power for total, power in zip(sums, powers, strict=False)]
 
     count = largest(jnp.where(wanted, len(_NODES), 0))
     total, *moments = lax.fori_loop(0, count, add_node, [jnp.zeros_like(shortfall)] * size)
     ratio = 1 / (length * total)
-    poles = (1 / a, 0.0, -1 / (a * a), 0.0, 0.0)
+    poles: Jet = [1 / a, 0.0, -1 / (a * a), 0.0, 0.0]
     changes = [-d - pole for d, pole in zip(_of_log([m / total for m in moments]), poles, strict=False)]
     return Ratio([jnp.log(ratio / a), *changes], ratio, shortfall - ratio)

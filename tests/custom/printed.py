@@ -12,23 +12,18 @@ from jax.scipy import special
 
 DIGITS = 420
 JAX = SimpleNamespace(
-    **{name: getattr(jnp, name) for name in "exp log sqrt expm1 sin cos tan tanh sinh pi where".split()},
+    **{
+        name: getattr(jnp, name)
+        for name in ("exp", "log", "sqrt", "sin", "cos", "tan", "tanh", "pi", "where")
+    },
     atan=jnp.arctan,
     asin=jnp.arcsin,
     erf=special.erf,
     ncdf=special.ndtr,
-    beta=special.betainc,
-    gamma=special.gammainc,
 )
 EXACT = SimpleNamespace(
-    **{name: getattr(mpmath, name) for name in vars(JAX) if name not in ("where", "beta", "gamma")},
+    **{name: getattr(mpmath, name) for name in vars(JAX) if name != "where"},
     where=lambda condition, a, b: a if condition else b,
-    beta=lambda a, b, x: (
-        mpmath.betainc(a, b, 0, x, regularized=True)
-        if x < 0.5
-        else 1 - mpmath.betainc(b, a, 0, 1 - x, regularized=True)
-    ),
-    gamma=lambda a, x: mpmath.gammainc(a, 0, x, regularized=True),
 )
 
 PARENTS = {

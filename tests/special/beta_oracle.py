@@ -15,6 +15,7 @@ from scipy import special
 
 TABLE = Path(__file__).with_name("beta_values.json")
 DIGITS, STEP = 80, "1e-20"
+TAILS = ("betainc", "betaincc", "log_betainc", "log_betaincc")
 PAIRS = [(0, 0), (0, 1), (0, 2), (1, 1), (1, 2), (2, 2)]
 
 
@@ -57,24 +58,22 @@ def _differences(function, scales):
 
 
 def _tails(a, b, x, y):
+    """Rows for the lower and the upper tail, and then for their logarithms."""
     lower = x < (a + 1) / (a + b + 2)
-    own = _differences(lambda u, v, w: small_tail(a + u, b + v, x + w, y - w, lower), (a, b, min(x, y)))
+    tail = functools.cache(lambda u, v, w: small_tail(a + u, b + v, x + w, y - w, lower))
+    own, log_own, log_other = (
+        _differences(lambda *at, outer=outer: outer(tail(*at)), (a, b, min(x, y)))
+        for outer in (mp.mpf, mp.log, lambda p: mp.log1p(-p))
+    )
     other = [1 - own[0], *(-entry for entry in own[1:])]
-    return (own, other) if lower else (other, own)
-
-
-def _log(row, complement):
-    first = [entry / row[0] for entry in row[1:4]]
-    second = [entry / row[0] - first[i] * first[j] for entry, (i, j) in zip(row[4:], PAIRS, strict=True)]
-    return [mp.log(row[0]) if row[0] < 0.5 else mp.log1p(-complement), *first, *second]
+    return (own, other, log_own, log_other) if lower else (other, own, log_other, log_own)
 
 
 def tails(a, b, x):
     """By the function's name: the value, then derivatives in a, b, x, aa, ab, ax, bb, bx and xx."""
     with mp.workdps(DIGITS - int(math.log10(x))):
-        p, q = _tails(mp.mpf(a), mp.mpf(b), mp.mpf(x), 1 - mp.mpf(x))
-        rows = {"betainc": p, "betaincc": q, "log_betainc": _log(p, q[0]), "log_betaincc": _log(q, p[0])}
-        return {name: [float(entry) for entry in row] for name, row in rows.items()}
+        rows = zip(TAILS, _tails(mp.mpf(a), mp.mpf(b), mp.mpf(x), 1 - mp.mpf(x)), strict=True)
+        return {name: [float(entry) for entry in row] for name, row in rows}
 
 
 def quantile(a, b, probability, lower, near):

@@ -14,8 +14,7 @@ from special_checks import assert_close
 from lifejax import special
 
 TABLE = json.loads(beta_oracle.TABLE.read_text())
-TAILS = ("betainc", "betaincc", "log_betainc", "log_betaincc")
-INVERSES = ("betaincinv", "betainccinv")
+TAILS, INVERSES = beta_oracle.TAILS, ("betaincinv", "betainccinv")
 SIZE, INF = 200, math.inf
 
 
