@@ -23,9 +23,10 @@ _TYPICAL, _WIDE = 1.2, 9.0
 _OUTWARD = np.array([0.4, 1.1, 2.0, 3.0, 4.2, 5.6, 7.5, 9.5, 11.5, 16.0, 23.0, 46.0, 100.0, 200.0])
 _PLACES = np.concatenate([-_OUTWARD[::-1], _OUTWARD])
 _BODY = np.abs(_PLACES) < 1.5
-# A value that moves by more than the tolerance when x moves by a few roundings is no guide to accuracy.
+# Two forms agree within the tolerances, plus a multiple of what a few roundings of x do to the value.
 _ROUNDINGS = 1 + np.array([0.0, 3.0, -5.0])[:, None, None] * 2.0**-52
 _TOLERANCE, _TOLERANCE_OF_LOG = 2e-11, 1e-13
+_TIMES_THE_NOISE, _NO_GUIDE = 30.0, 1e-4
 _LOG_OF_UNDERFLOW = -650.0
 # The least change in a log magnitude that counts as a trend. That of 1 / log(x) is 0.69.
 _TREND = 0.2
@@ -182,10 +183,9 @@ class Grid:
         if reference in candidates[:1] or not is_known(reference):
             return reference
         signs, logs = self._magnitude(reference)
-        tolerance = _TOLERANCE + _TOLERANCE_OF_LOG * np.abs(logs[0])
-        telling = np.all(np.abs(logs[1:] - logs[0]) < tolerance / 8, axis=0) & (
-            np.abs(logs[0]) < 1 / _TOLERANCE
-        )
+        noise = np.abs(logs[1:] - logs[0]).max(axis=0)
+        tolerance = _TOLERANCE + _TOLERANCE_OF_LOG * np.abs(logs[0]) + _TIMES_THE_NOISE * noise
+        telling = tolerance < _NO_GUIDE
         telling &= (logs[0] > _LOG_OF_UNDERFLOW) | (underflow & (np.abs(_PLACES) < 10))
         for candidate in candidates:
             own_signs, own = self._magnitude(candidate)
