@@ -7,7 +7,7 @@ Each such part gets a form that is exact near that end, and keeps the simplest f
 from __future__ import annotations
 
 from .ends import End, is_small
-from .expression import terms_of
+from .expression import of_one_sign, terms_of
 from .grid import LOWER, UPPER, Grid
 from .node import Node, X
 
@@ -38,6 +38,8 @@ class Cancellation:
         g = self._graph
         is_sum = node.kind == "sum" and (node.detail[0] or len(node.inputs) > 1)
         if not is_sum and node.kind not in ("log", "sin", "cos"):
+            return plain
+        if is_sum and of_one_sign(*terms_of(node)):
             return plain
         limit = end.limit(node)
         # A limit with no fixed sign is zero at some values of the parameters.

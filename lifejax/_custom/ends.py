@@ -6,7 +6,7 @@ import functools
 import math
 
 from .expansion import Expansion, Rewrite, Split
-from .expression import Graph, terms_of
+from .expression import Graph, of_one_sign, terms_of
 from .grid import Grid
 from .node import Node
 from .products import quotients
@@ -55,7 +55,7 @@ class End(Expansion):
         trend = self._trend(whole)
         if trend == "fades":
             return Split(self.graph.zero, lambda: whole)
-        if trend == "settles" and node.kind == "product":
+        if trend == "settles" and node.kind == "product" and all(map(self.moves, node.inputs)):
             return self._of_quotient(node) or self._through(self._in_logs(node), node)
         return None
 
@@ -104,9 +104,7 @@ class End(Expansion):
         g = self.graph
         kept, logs = [], []
         for factor, n in g.factors_of(node)[1].items():
-            if not self.moves(factor):
-                kept.append((factor, n))
-            elif factor.sign:
+            if factor.sign:
                 kept.append((g.constant(factor.sign), n))
                 logs.append((g.log(g.scale(factor.sign, factor)), float(n)))
             else:
@@ -117,6 +115,10 @@ class End(Expansion):
     def _balanced(self, node: Node) -> Node:
         """A sum with its unbounded terms multiplied out, so that those which offset each other cancel."""
         g = self.graph
+        constant, terms = terms_of(node)
+        unbounded = {term: k for term, k in terms.items() if not self.limit(term)}
+        if len(unbounded) < 2 or of_one_sign(0.0, unbounded):
+            return node
         weights: dict[Node, Node] = {}
 
         def collect(part: Node, weight: Node) -> None:
@@ -129,14 +131,13 @@ class End(Expansion):
             if core.kind == "log" and not self.limit(core):
                 core = self._log_by_leading_term(core.inputs[0])
             if core.kind == "sum" and not self.limit(core):
-                constant, terms = terms_of(core)
-                collect(g.constant(constant), weight)
-                for term, coefficient in terms.items():
+                offset, inner = terms_of(core)
+                collect(g.constant(offset), weight)
+                for term, coefficient in inner.items():
                     collect(term, g.scale(coefficient, weight))
             else:
                 weights[core] = g.add(weights.get(core, g.zero), weight)
 
-        constant, terms = terms_of(node)
         for term, coefficient in terms.items():
             collect(term, g.constant(coefficient))
         kept = [

@@ -104,7 +104,7 @@ class Expansion:
         if node.kind == "select":
             return self._of_select(node)
         if node.kind == "product":
-            return self._of_product(node)
+            return self._of_product(node) if all(map(self.moves, node.inputs)) else self._of_multiple(node)
         limits = [limit for part in node.inputs if (limit := self.limit(part))]
         if len(limits) < len(node.inputs):
             return None
@@ -153,15 +153,26 @@ class Expansion:
                 return g.scale(-1.0, g.call("erf", d))
         return None
 
+    def _of_multiple(self, node: Node) -> Split | None:
+        """A product in which some factors stay as they are."""
+        g = self.graph
+        still = g.product((f, n) for f, n in g.factors_of(node)[1].items() if not self.moves(f))
+        core = g.divide(node, still)
+        limit = self.limit(core)
+        return (
+            Split(g.multiply(still, limit), lambda: g.multiply(still, self.deviation(core)))
+            if limit
+            else None
+        )
+
     def _of_product(self, node: Node) -> Split | None:
         g, factors = self.graph, grouped(self.graph, node)
         limits = {f: limit for f in factors if (limit := self.limit(f))}
         if len(limits) < len(factors):
             return None
-        moving = {f: n for f, n in factors.items() if self.moves(f)}
-        if any(n < 0 and not self.grid.sign(limits[f]) for f, n in moving.items()):
+        if any(n < 0 and not self.grid.sign(limits[f]) for f, n in factors.items()):
             return None
-        if fading := [f for f in moving if limits[f] is g.zero]:
+        if fading := [f for f in factors if limits[f] is g.zero]:
             parts = [(self.deviation(f) if f in fading else self.value(f), n) for f, n in factors.items()]
             return Split(g.zero, lambda: g.product(parts))
 
@@ -169,7 +180,7 @@ class Expansion:
             """The value, limit and deviation of the numerator or the denominator."""
             # A steep factor multiplies the others' deviations, and so tames them far from the point.
             chosen = sorted(
-                ((f, n * sign) for f, n in moving.items() if n * sign > 0), key=lambda p: p[0].height
+                ((f, n * sign) for f, n in factors.items() if n * sign > 0), key=lambda p: p[0].height
             )
             powers = [self._of_power(self.value(f), limits[f], self.deviation(f), n) for f, n in chosen]
             return functools.reduce(self._of_two, powers) if powers else (g.one, g.one, g.zero)
@@ -177,8 +188,7 @@ class Expansion:
         def deviation() -> Node:
             (_, top, d_top), (whole, bottom, d_bottom) = side(1), side(-1)
             turn = g.factored([g.multiply(d_top, bottom), g.scale(-1.0, g.multiply(top, d_bottom))])
-            still = [(self.value(f), n) for f, n in factors.items() if f not in moving]
-            return g.product([(turn, 1), (bottom, -1), (whole, -1), *still])
+            return g.product([(turn, 1), (bottom, -1), (whole, -1)])
 
         return Split(g.product((limits[f], n) for f, n in factors.items()), deviation)
 

@@ -40,6 +40,12 @@ def terms_of(node: Node) -> tuple[float, Terms]:
     return (node.detail, {}) if node.kind == "constant" else (0.0, {node: 1.0})
 
 
+def of_one_sign(constant: float, terms: Terms) -> bool:
+    """Whether the parts of a sum are known to have one sign, so that none can cancel another."""
+    signs = [k * term.sign for term, k in terms.items()] + ([constant] if constant else [])
+    return all(sign > 0 for sign in signs) or all(sign < 0 for sign in signs)
+
+
 def _net(numbers: Sequence[float]) -> float:
     """A sum of constants, which is zero if it is only their rounding error, as that of 0.3 + 0.7 - 1 is."""
     total = sum(numbers)

@@ -5,7 +5,7 @@ import math
 import jax.numpy as jnp
 import mpmath
 import numpy as np
-from hypothesis import assume, given, settings
+from hypothesis import assume, example, given, settings
 from hypothesis import strategies as st
 from printed import EXACT, GENERATORS, JAX, PARENTS, errors
 from published import POSITIVE, REAL
@@ -20,6 +20,10 @@ SHAPES = st.tuples(*[st.sampled_from([0.3, 0.55, 0.9, 1.4, 2.5, 4.0])] * 4)
 
 @settings(SEEDED, max_examples=25)
 @given(st.sampled_from(list(PARENTS)), st.sampled_from(list(GENERATORS)), SHAPES)
+@example("weibull", "odd_log_logistic", (1.4, 0.9, 2.5, 1.0))
+@example("weibull", "poisson", (1.4, 0.9, 2.5, 1.0))
+@example("half_logistic", "alpha_power", (4.0, 1.0, 0.3, 1.0))
+@example("two_exponentials", "topp_leone", (0.55, 0.9, 1.4, 1.0))
 def test_a_generator_on_a_parent_keeps_both_tails(parent, generator, values):
     def cdf(m, x, a, b, c, d):
         return GENERATORS[generator](m, PARENTS[parent](m, x, a, b), c, d)
