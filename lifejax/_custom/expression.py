@@ -19,6 +19,7 @@ COMPARISONS = ("less", "less_equal", "equal", "not_equal")
 
 # A constant this small is a guard against zero, which must be added after all that might cancel.
 _GUARD = 1e-8
+# Constants that differ by less than this share, which is three roundings, were meant to be equal.
 _ROUNDING = 7e-16
 # Constant factors are gathered only while their product stays far from overflow.
 _LARGEST_COEFFICIENT = 1e150
