@@ -47,7 +47,9 @@ class Draft(NamedTuple):
 class Code:
     """Code that is compiled or loaded by the first thread to need it, or in the background after ``begin``."""
 
-    def __init__(self, details: dict[str, Any], build: Callable[[], Any] | None, stored: bool = False) -> None:
+    def __init__(
+        self, details: dict[str, Any], build: Callable[[], Any] | None, stored: bool = False
+    ) -> None:
         self.details = details
         self.results, self.structure = jax.tree.flatten(trees.decoded(details.get("results")))
         self.unproven = stored

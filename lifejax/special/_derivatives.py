@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Sequence
 from functools import reduce
+from itertools import combinations_with_replacement
 from typing import Any, NamedTuple
 
 import jax
@@ -15,14 +16,16 @@ from jax.interpreters import ad, batching, mlir
 
 
 class Partials(NamedTuple):
-    """A value and its derivatives in ``u``, or in ``u`` and ``v``.
-
-    ``first`` is ``(u,)`` or ``(u, v)``, and ``second`` is ``(uu,)`` or ``(uu, uv, vv)``.
-    """
+    """A value with its gradient, and its Hessian in the order of `pairs`."""
 
     value: Any
     first: tuple[Any, ...] = ()
     second: tuple[Any, ...] = ()
+
+
+def pairs(count: int) -> list[tuple[int, int]]:
+    """The order of ``Partials.second``: the upper triangle of the Hessian, row by row."""
+    return list(combinations_with_replacement(range(count), 2))
 
 
 def differentiable(evaluate: Callable[..., Sequence[Partials]]) -> Callable[..., list[Array]]:
@@ -48,7 +51,9 @@ def differentiable(evaluate: Callable[..., Sequence[Partials]]) -> Callable[...,
     def second_order(arguments: Any, tangents: Any) -> tuple[Any, Any]:
         outputs, changes = [], []
         for value, first, second in evaluate(*arguments, derivatives=True):
-            rows = [second] if len(first) == 1 else [second[:2], second[1:]]
+            places = range(len(first))
+            entries = dict(zip(pairs(len(first)), second, strict=True))
+            rows = [[entries[min(i, j), max(i, j)] for j in places] for i in places]
             outputs.append((value, *first))
             changes.append(tuple(_along(row, tangents) for row in (first, *rows)))
         return outputs, changes

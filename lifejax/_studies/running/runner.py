@@ -122,10 +122,8 @@ def _local(cells: Sequence[Cell], gaps: Sequence[Task]) -> Workers:
 
 @contextlib.contextmanager
 def _remote(cells: Sequence[Cell], executor: Any) -> Workers:
-    try:
-        import cloudpickle
-    except ImportError:
-        raise ImportError("executor= needs the cluster extra: pip install 'lifejax[cluster]'") from None
+    import cloudpickle
+
     parcels, versions = [cloudpickle.dumps(cell) for cell in cells], _versions()
     borrowed = isinstance(executor, futures.Executor)
     pool = executor if borrowed else executor.get_executor(pure=False)
