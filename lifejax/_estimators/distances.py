@@ -14,7 +14,7 @@ from .._arrays import is_traced, namespace
 from .._data.sample import Sample
 from .._distributions.base import Distribution
 from .ranks import Ranks, needs_ranks
-from .terms import Columns, Estimator, Objective, term
+from .terms import Columns, Estimator, Form, Objective, Slot, term
 
 # Brings a sum of squared differences of probabilities to the scale of a log-likelihood.
 _SQUARES = 8.0
@@ -84,18 +84,19 @@ def anderson_darling(sample: Sample) -> Objective:
     return Objective([tails], offset=-counts.sum(axis=-1))
 
 
-def _estimator(name: str, description: str, build: Callable[[Sample], Objective], spans: bool) -> Estimator:
+def _estimator(name: str, description: str, build: Callable[[Sample], Objective], form: Form) -> Estimator:
     return Estimator(
         name,
         description,
         lambda family, sample, fixed: build(sample),
         needs_ranks(name),
         ordered=True,
-        spans_data=spans,
+        spans_data=form is both_tails,
+        shares=("distances", Slot(form, ("x", "p"))),
     )
 
 
-LS = _estimator("ls", "least squares", least_squares, False)
-WLS = _estimator("wls", "weighted least squares", weighted_least_squares, False)
-CVM = _estimator("cvm", "minimum Cramer-von Mises distance", cramer_von_mises, False)
-AD = _estimator("ad", "minimum Anderson-Darling distance", anderson_darling, True)
+LS = _estimator("ls", "least squares", least_squares, square)
+WLS = _estimator("wls", "weighted least squares", weighted_least_squares, square)
+CVM = _estimator("cvm", "minimum Cramer-von Mises distance", cramer_von_mises, square)
+AD = _estimator("ad", "minimum Anderson-Darling distance", anderson_darling, both_tails)

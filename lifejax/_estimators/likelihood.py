@@ -9,7 +9,7 @@ from .._arrays import namespace
 from .._data.sample import Sample
 from .._distributions.base import Distribution
 from .._distributions.logspace import log_difference
-from .terms import Columns, Estimator, Objective, Term, term, weights_of
+from .terms import Columns, Estimator, Objective, Slot, Term, term, weights_of
 
 # Across an interval narrower than this share of its end, a difference of two tails is mostly rounding error.
 _SLIVER = 1e-7
@@ -82,4 +82,5 @@ MLE = Estimator(
     has_errors=True,
     spans_data=True,
     touches_data=True,
+    shares=("likelihoods", Slot(density, ("x",))),
 )

@@ -2,17 +2,27 @@
 
 from typing import Any
 
+import jax.numpy as jnp
 import numpy as np
-from jax import lax
+from jax import Array, lax
 
 from .._arrays import is_traced, namespace
 from .._data.sample import Sample
-from .likelihood import density, interval, tail_terms
+from .._distributions.base import Distribution
+from .._distributions.logspace import log_difference
+from .._runtime.rows import following
+from .likelihood import density, tail_terms
 from .ranks import needs_ranks
-from .terms import Estimator, Objective, Term, weights_of
+from .terms import Columns, Estimator, Objective, Slot, Term, weights_of
 
 # Values closer than this share of their size have a spacing, but not one that a difference of tails can find.
 _SLIVER = 1e-10
+
+
+def spacing(d: Distribution, row: Columns) -> Array:
+    """Minus the log probability up to the next row's time, so that the tail at each is evaluated once."""
+    logsf, spaced = d._logsf_anywhere(row["x"]), row["weight"] > 0
+    return -log_difference(jnp.where(spaced, logsf, 0.0), jnp.where(spaced, following(logsf), -jnp.inf))
 
 
 def spacings(sample: Sample) -> Objective:
@@ -37,10 +47,10 @@ def spacings(sample: Sample) -> Objective:
         repeats = repeats + tied
     else:
         spaced, points = used, repeats
-    spaced = xp.concatenate([spaced, np.ones((*spaced.shape[:-1], 1), bool)], axis=-1)
-    one = np.ones((1,) * x.ndim)
+    # Each point has the spacing up to the next: the last failure has the one to infinity, which has none.
+    weight = xp.concatenate([spaced, np.broadcast_to([1.0, 0.0], (*spaced.shape[:-1], 2))], axis=-1)
     terms = [
-        Term(interval, {"weight": one, "from": ends[..., :-1], "to": ends[..., 1:]}, spaced),
+        Term(spacing, {"weight": weight, "x": ends}, np.ones((1,) * (x.ndim - 1) + ends.shape[-1:], bool)),
         Term(density, {"weight": points, "x": x}, used & (points > 0)),
         *tail_terms(sample, weights),
     ]
@@ -65,4 +75,5 @@ MPS = Estimator(
     needs_ranks("mps"),
     ordered=True,
     spans_data=True,
+    shares=("likelihoods", Slot(spacing, ("x",))),
 )

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
@@ -53,6 +53,18 @@ class Term(NamedTuple):
         safe = (jnp.where(used, column, column[jnp.argmax(used)]) for column in columns)
         row = dict(zip(self.columns, safe, strict=True))
         return jnp.sum(jnp.where(used, row["weight"] * self.form(d, row), 0.0))
+
+
+class Slot(NamedTuple):
+    """A place for a term in compiled code: its form, and the names of its columns."""
+
+    form: Form
+    columns: tuple[str, ...]
+
+    def empty(self) -> Term:
+        return Term(
+            self.form, dict.fromkeys(("weight", *self.columns), np.ones((1, 1))), np.zeros((1, 1), bool)
+        )
 
 
 def term(form: Form, sample: Sample, weight: Any, used: Any, **columns: Any) -> Term:
@@ -112,6 +124,7 @@ class Estimator:
         spans_data: Whether the support has to reach every observation.
         touches_data: Whether a closed end of the support may lie on an observation.
         solved_below: The sum of terms that a solution must reach, for a method that solves equations.
+        shares: A group of methods that compile one search when they run together, and this one's main term.
     """
 
     name: str
@@ -126,3 +139,12 @@ class Estimator:
     spans_data: bool = False
     touches_data: bool = False
     solved_below: float | None = None
+    shares: tuple[str, Slot] | None = None
+
+
+def spare_slots(method: Estimator, others: Iterable[Estimator]) -> tuple[Slot, ...]:
+    """The terms that a method must leave room for, to run the same compiled search as some of the others."""
+    group = method.shares and method.shares[0]
+    return tuple(
+        dict.fromkeys(other.shares[1] for other in others if other.shares and other.shares[0] == group)
+    )

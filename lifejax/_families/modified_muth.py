@@ -8,14 +8,43 @@ from jax import Array, lax
 
 from .._distributions.base import Distribution
 from .._distributions.core import open_uniform
-from .._distributions.logspace import log1pexp, log_expm1
+from .._distributions.logspace import log1pexp
 from .._distributions.parameter import Parameter
 from .._distributions.summary import Starts, Summary
-from ..special._gamma import log_gammainc_pair
+from ..special._arrays import polynomial
+from ..special._derivatives import Partials, differentiable
 from ..special._gamma_inverse import log_gamma_quantile
 
 # The Euler-Gompertz constant is e E1(1).
 _MEAN = 1 + 0.5963473623231940743 / 2
+# Below this y, S is too near 1 to give F, which comes from its series. So many terms are exact to rounding.
+_SERIES_END = 1.0
+_SERIES = [1 / math.factorial(k) for k in range(3, 20)]
+
+
+@differentiable
+def _log_tails(t: Array, *, derivatives: bool) -> tuple[Partials, Partials]:
+    """``log F`` and ``log S``. With ``y = exp(t) - 1``, ``S = (1 + y + y^2 / 2) exp(-y)``."""
+    y = jnp.expm1(t)
+    near, bounded = y < _SERIES_END, jnp.minimum(y, 1e100)
+    decay, series = jnp.exp(-y), polynomial(_SERIES, jnp.minimum(y, _SERIES_END))
+    growth = bounded * (1 + 0.5 * bounded)
+    lower, upper = bounded**3 * series * decay, (1 + growth) * decay
+    logsf = jnp.log1p(jnp.where(near, -lower, growth)) - jnp.where(near, 0.0, y)
+    logcdf = jnp.where(near, 3 * jnp.log(y) + jnp.log(series) - y, jnp.log1p(-upper))
+    if not derivatives:
+        return Partials(logcdf), Partials(logsf)
+    # The slopes are the density over each tail, and `turn` is the slope of the density's logarithm.
+    share = 0.5 * bounded**2 / (1 + growth)
+    hazard, inverse = share * (1 + y), (1 + bounded) / bounded
+    reverse = (
+        0.5
+        * jnp.where(near, inverse, bounded**2 * (1 + bounded) * decay)
+        / jnp.where(near, series, 1 - upper)
+    )
+    turn = 2 * inverse - bounded
+    bend = hazard * (1 + inverse * (2 + bounded) / (1 + growth))
+    return Partials(logcdf, (reverse,), (reverse * (turn - reverse),)), Partials(logsf, (-hazard,), (-bend,))
 
 
 class ModifiedMuth(Distribution):
@@ -35,15 +64,11 @@ class ModifiedMuth(Distribution):
         y = jnp.expm1(t)
         return 2 * jnp.log(jnp.minimum(y, 1e300)) + t - y - jnp.log(2 * self.theta)
 
-    def _log_tails(self, x: Array) -> tuple[Array, Array]:
-        t = self._t(x)
-        return log_gammainc_pair(3.0, jnp.expm1(t), log_expm1(t))
-
     def _logcdf(self, x: Array) -> Array:
-        return self._log_tails(x)[0]
+        return _log_tails(jnp.asarray(self._t(x)))[0]
 
     def _logsf(self, x: Array) -> Array:
-        return self._log_tails(x)[1]
+        return _log_tails(jnp.asarray(self._t(x)))[1]
 
     def _cdf(self, x: Array) -> Array:
         y = jnp.exp(jnp.minimum(self._t(x), 7.0)) - 1

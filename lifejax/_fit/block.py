@@ -16,7 +16,7 @@ from .._arrays import is_traced, namespace
 from .._data import arrange
 from .._data.sample import Sample
 from .._estimators.likelihood import likelihood
-from .._estimators.terms import RANK, Form, Objective, weights_of
+from .._estimators.terms import RANK, Form, Objective, Slot, weights_of
 from .._runtime.identity import local_key
 from .._runtime.kernel import Kernel
 from .._runtime.rows import Data, Rows
@@ -52,8 +52,10 @@ class _Sums(NamedTuple):
     size: Any
 
     @classmethod
-    def of(cls, objective: Objective, count: int) -> _Sums:
-        terms, equation = objective.terms, objective.equation
+    def of(cls, objective: Objective, count: int, spare: Sequence[Slot] = ()) -> _Sums:
+        own, equation = {term.form for term in objective.terms}, objective.equation
+        terms = [*objective.terms, *(slot.empty() for slot in spare if slot.form not in own)]
+        terms.sort(key=lambda term: term.form.__name__)
         size = sum((term.used.sum(axis=-1) for term in terms), np.full(1, float(equation is not None)))
         forms = (*(term.form for term in terms), *([equation.form] if equation else []))
         return cls(
@@ -76,6 +78,8 @@ class Block:
 
     def estimate(self, plan: Plan, likelihoods: bool = True) -> Estimate:
         """Without ``likelihoods``, the log-likelihood and the objective are left out where they cost work."""
+        if self._xp is np and not _met_before(local_key((self._preparation(plan), plan.estimator.name))):
+            Block(self._sample[:1], self._given[:1], self._device).begin(plan)
         with np.errstate(all="ignore"):
             xp, method, prepared = self._xp, plan.estimator, self._prepare(plan)
             searched, free = prepared.starts is not None, len(plan.fixed) < len(plan.model.names)
@@ -107,13 +111,21 @@ class Block:
             )
 
     def begin(self, plan: Plan) -> list[Any]:
-        """Start compiling what a plan needs, and return the code that is under way."""
+        """Start compiling what a plan needs, and return the code that is under way.
+
+        Nothing is run, so the block holds stand-ins afterwards and is of use only for more of this.
+        """
+        key = self._preparation(plan)
+        code = Kernel(partial(stages.prepare, *key)).begin(self._given, self._rows, device=self._device)
+        if code is None or not code.results:
+            return []
+        stand_ins = [np.ones((self._count, *result.shape), result.dtype) for result in code.results]
+        self._prepared[key] = prepared = jax.tree.unflatten(code.structure, stand_ins)
         with np.errstate(all="ignore"):
-            prepared = self._prepare(plan)
             if prepared.starts is None:
                 kernel, units, data = self._solver(plan)
                 return [kernel.begin(units, data, device=self._device)]
-            return self._begin_search(plan, _Sums.of(self._objective(plan), self._count))
+            return self._begin_search(plan, _Sums.of(self._objective(plan), self._count, plan.spare))
 
     def _space(self, plan: Plan) -> Space:
         # Where the support does not depend on the coefficients, every method has the same coordinates.
@@ -130,11 +142,13 @@ class Block:
     def _data(self, sample: Sample) -> Data:
         return Data([Rows(sample._columns | {"weights": weights_of(sample)}, sample._present)], self._count)
 
+    def _preparation(self, plan: Plan) -> tuple[Space, tuple[str, ...] | None]:
+        held = len(plan.fixed) == len(plan.model.names)
+        direct = held or plan.estimator.has_closed_form(plan.family, plan.fixed)
+        return self._space(plan), None if direct else plan.started
+
     def _prepare(self, plan: Plan) -> Prepared:
-        direct = len(plan.fixed) == len(plan.model.names) or plan.estimator.has_closed_form(
-            plan.family, plan.fixed
-        )
-        key = (self._space(plan), None if direct else plan.started)
+        key = self._preparation(plan)
         if key not in self._prepared:
             kernel = Kernel(partial(stages.prepare, *key))
             self._prepared[key] = kernel(self._given, self._rows, device=self._device)
@@ -205,17 +219,11 @@ class Block:
         return [*codes, conclude.begin(shared, None, (state, start), device)]
 
     def _search(self, plan: Plan, objective: Objective) -> Found:
-        xp, device, prepared, sums = (
-            self._xp,
-            self._device,
-            self._prepare(plan),
-            _Sums.of(objective, self._count),
-        )
+        xp, device, prepared = self._xp, self._device, self._prepare(plan)
+        sums = _Sums.of(objective, self._count, plan.spare)
         screen, search, conclude = self._kernels(plan, sums.forms)
         context, starts = Context(prepared.frame, sums.equation, sums.size), prepared.starts
         assert starts is not None
-        if not is_traced(starts) and not _met_before(local_key((search, plan.started))):
-            self._begin_search(plan, sums)
         if starts.shape[1] > plan.model.searches:
             # The first start, which a model trusts most, and the others with the lowest objective.
             values = screen(context, sums.data, starts, device=device)

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 from jax import Array
 
 from .._distributions.base import Family
-from .._estimators.terms import Estimator
+from .._estimators.terms import Estimator, Slot
 from .._models.base import Model
 
 
@@ -22,6 +22,8 @@ class Plan:
     started: tuple[str, ...] = ()
     """The coefficients with a given start. With any, the search is local."""
     optimiser: Any = None
+    spare: tuple[Slot, ...] = ()
+    """Terms of other methods to compile in with no rows, so that one search serves them all."""
 
     @property
     def family(self) -> Family:

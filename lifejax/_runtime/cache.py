@@ -45,11 +45,9 @@ class Draft(NamedTuple):
 
 
 class Code:
-    """Code that is compiled or loaded by the first thread to need it, or in the background after ``begin``."""
+    """Code that is compiled or loaded by the first thread to need it, or in the background if begun."""
 
-    def __init__(
-        self, details: dict[str, Any], build: Callable[[], Any] | None, stored: bool = False
-    ) -> None:
+    def __init__(self, details: dict[str, Any], build: Any, stored: bool = False) -> None:
         self.details = details
         self.results, self.structure = jax.tree.flatten(trees.decoded(details.get("results")))
         self.unproven = stored
@@ -62,7 +60,8 @@ class Code:
         return self._build is None
 
     def begin(self) -> None:
-        if not self.is_ready and not self._begun:
+        """Loading waits for the first call, since it would only contend for the interpreter."""
+        if not (self.is_ready or self._begun or self.unproven):
             self._begun = True
             _compilers().submit(self.compiled)
 

@@ -306,6 +306,10 @@ class Graph:
             ):
                 same_place = math.prod(shape[:before]) == math.prod(result.shape[:after])
                 return [inputs[0].reshape(layout)] if same_place else None
+            case "pad" if tuple(map(tuple, params["padding_config"])) == ((-1, 1, 0),) and after == 0:
+                parts = (self.whole(inputs[0], result), inputs[1].item())
+                function = functools.partial(equation.primitive.bind, **params)
+                return [[self._node("other", "following", parts, shape, result.dtype, function, None)]]
             case "transpose":
                 return [inputs[0].transpose(params["permutation"])]
             case "slice" if intact and before == after:

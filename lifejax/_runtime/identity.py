@@ -103,7 +103,7 @@ def _describe(value: Any, lines: list[str], seen: dict[Any, int]) -> None:
 
 @functools.cache
 def _text_of(code: types.CodeType, file: str) -> str:
-    """The source is covered apart from this, so it need only tell the functions of one file from each other."""
+    """The source is covered apart from this, so it need only tell the functions of a file apart."""
     constants = [constant for constant in code.co_consts if isinstance(constant, _PLAIN)]
     return repr((file.removeprefix(PACKAGE), code.co_firstlineno, code.co_code, code.co_names, constants))
 

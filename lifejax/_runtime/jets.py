@@ -62,6 +62,9 @@ def _apply(operation: Operation, inputs: list[Jet]) -> list[Jet]:
     if name in _LINEAR:
         (jet,) = inputs
         return [jet.map(operation(*values)[0], lambda d: operation(_like(d, jet.value))[0])]
+    if name == "pad" and not inputs[1].first:
+        jet, zero = inputs[0], np.zeros((), values[0].dtype)
+        return [jet.map(operation(*values)[0], lambda d: operation(_like(d, jet.value), zero)[0])]
     if _is_elementwise(operation.equation):
         return _by_partials(operation, inputs)
     return _by_directions(operation, inputs)

@@ -9,6 +9,7 @@ from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
+from jax import lax
 
 from .._arrays import namespace
 from .blocks import aligned
@@ -28,6 +29,11 @@ class Rows(NamedTuple):
     columns: dict[str, Any]
     used: Any
     """Which rows count. The others may hold anything."""
+
+
+def following(values: Any) -> Any:
+    """Each row's value in the row after it. No row may be unused, and the last has no such value."""
+    return lax.pad(values, np.zeros((), values.dtype), [(-1, 1, 0)])
 
 
 class Pool(NamedTuple):

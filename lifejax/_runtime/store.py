@@ -103,12 +103,41 @@ def _loaded(code: bytes, device: Any) -> Callable[..., list[Any]]:
     with _without_loader_messages():
         executable = device.client.deserialize_executable(code, executable_devices=DeviceList((device,)))
 
+    put = _placer(device)
+
     def run(*arrays: Any) -> list[Any]:
-        with jax.core.eval_context():
-            results = executable.execute_sharded(jax.device_put(list(arrays), device))
+        results = executable.execute_sharded(list(map(put, arrays)))
         return [shards[0] for shards in results.disassemble_into_single_device_arrays()]
 
     return run
+
+
+@functools.cache
+def _placer(device: Any) -> Callable[[Any], Any]:
+    """``jax.device_put``, or a private way that is five times quicker if it still works."""
+
+    def public(array: Any) -> Any:
+        with jax.core.eval_context():
+            return jax.device_put(array, device)
+
+    with contextlib.suppress(Exception):
+        from jaxlib.xla_client import batched_device_put
+
+        place, shaped = (
+            jax.sharding.make_single_device_sharding(device),
+            functools.lru_cache(jax.core.ShapedArray),
+        )
+
+        def private(array: Any) -> Any:
+            if not isinstance(array, np.ndarray):
+                return public(array)
+            return batched_device_put(
+                shaped(array.shape, array.dtype), place, [array], [device], enable_x64=True
+            )
+
+        if private(np.full(1, 0.1)).tolist() == [0.1]:
+            return private
+    return public
 
 
 @contextlib.contextmanager

@@ -204,24 +204,30 @@ class Tiling:
         nodes = sorted(nodes, key=lambda node: node.name not in _ADDS)
         size, *starts = self._places[index]
         loop = _RowLoop(self._graph, nodes, self._columns[index], pool)
-        needed = [self._live, size, *starts, *self._constant_in(nodes)]
-
-        def totals(pick: Callable[[Any], Any]) -> Any:
-            def known() -> dict[Node, Any]:
-                return {node: pick(values[node]) for node in needed}
-
-            return loop.totals(pick(values[size]) * pick(values[self._live]), known, size, starts)
-
+        needed = [size, *starts, *self._constant_in(nodes)]
         if not self.side_by_side:
-            return loop.named(list(totals(lambda value: value)))
-
-        def fill(case: Any, results: Any) -> Any:
-            line = totals(lambda v: lax.reshape(_part(v, case, 1, 0), ()) if np.ndim(v) else v)
-            return lax.dynamic_update_slice_in_dim(
-                results, line[:, None], case, 1, allow_negative_indices=False
+            return loop.named(
+                list(loop.totals(lambda: {node: values[node] for node in needed}, size, starts))
             )
 
-        return loop.named(list(_counted(WIDTH, 1, fill, jnp.zeros((len(nodes), WIDTH)))))
+        def after(case: Any) -> Any:
+            """The next case that has work to do."""
+            cases = lax.iota(int, WIDTH)
+            return jnp.min(jnp.where((cases > case) & values[self._live] & (values[size] > 0), cases, WIDTH))
+
+        def fill(state: tuple[Any, Any]) -> tuple[Any, Any]:
+            case, results = state
+
+            def known() -> dict[Node, Any]:
+                return {node: _entry(values[node], case) for node in needed}
+
+            line = loop.totals(known, size, starts)[:, None]
+            return after(case), lax.dynamic_update_slice_in_dim(
+                results, line, case, 1, allow_negative_indices=False
+            )
+
+        first = (after(-1), np.tile(np.array(loop.neutral)[:, None], WIDTH))
+        return loop.named(list(lax.while_loop(lambda state: state[0] < WIDTH, fill, first)[1]))
 
 
 class _RowLoop:
@@ -230,13 +236,15 @@ class _RowLoop:
     def __init__(self, graph: Any, nodes: list[Node], columns: list[Node], pool: Any) -> None:
         self._nodes, self._columns, self._pool = nodes, columns, pool
         self._sums = sum(node.name in _ADDS for node in nodes)
-        self._neutral = [np.asarray(0.0 if node.name in _ADDS else -np.inf) for node in nodes]
+        self.neutral = [np.asarray(0.0 if node.name in _ADDS else -np.inf) for node in nodes]
         self._combine = [lax.add_p if node.name in _ADDS else lax.max_p for node in nodes]
+        # A row that needs the next cannot be the last of a chunk, so then chunks overlap by one.
+        self._step = _CHUNK - any(node.name == "following" for node in ancestors(nodes))
         self._used = graph.input((_CHUNK,), np.dtype(bool))
         self._so_far = [graph.input((_CHUNK,), np.dtype(float)) for _ in nodes]
         self._terms, self._updated = [], []
         for node, neutral, combine, so_far in zip(
-            nodes, self._neutral, self._combine, self._so_far, strict=True
+            nodes, self.neutral, self._combine, self._so_far, strict=True
         ):
             term = graph.converted(node.inputs[0], float)
             if _MAXIMA.get(node.name) == -1:
@@ -247,10 +255,10 @@ class _RowLoop:
             updated = graph.elementwise(combine, [so_far, term])
             self._updated.append(graph.elementwise(lax.select_n_p, [self._used, so_far, updated]))
 
-    def totals(self, count: Any, known: Callable[[], dict[Node, Any]], size: Node, starts: list[Node]) -> Any:
+    def totals(self, known: Callable[[], dict[Node, Any]], size: Node, starts: list[Node]) -> Any:
         def add_chunk(first: Any, so_far: list[Any]) -> list[Any]:
             given = known()
-            given[self._used] = lax.iota(int, _CHUNK) + first < given[size]
+            given[self._used] = lax.iota(int, _CHUNK) < lax.min(given[size] - first, np.int64(self._step))
             for column, start in zip(self._columns, starts, strict=True):
                 given[column] = _part(self._pool, given[start] + first, _CHUNK, 0)
             if not VECTORISES_SUMS:
@@ -259,7 +267,9 @@ class _RowLoop:
             return reduced(evaluate(self._terms, given), so_far, combine)
 
         shape = () if VECTORISES_SUMS else (_CHUNK,)
-        found = jnp.stack(_counted(count, _CHUNK, add_chunk, [jnp.full(shape, v) for v in self._neutral]))
+        found = jnp.stack(
+            _counted(known()[size], self._step, add_chunk, [jnp.full(shape, v) for v in self.neutral])
+        )
         if VECTORISES_SUMS:
             return found
         parts: Any = [(jnp.sum, found[: self._sums]), (jnp.max, found[self._sums :])]
@@ -284,6 +294,10 @@ def _entries(aval: Any, new: Callable[..., Node]) -> list[Node]:
 
 def _array(nodes: list[Node], aval: Any) -> np.ndarray:
     return np.fromiter(nodes, object).reshape(aval.shape)
+
+
+def _entry(values: Any, case: Any) -> Any:
+    return lax.reshape(_part(values, case, 1, 0), ()) if np.ndim(values) else values
 
 
 def _part(array: Any, start: Any, length: int, axis: int) -> Any:

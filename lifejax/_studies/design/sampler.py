@@ -47,9 +47,9 @@ class Sampler:
         content = json.dumps(describe_law(law, lambda value: f"{value + 0.0:.11e}"))
         return cls(f"{seed}|{content}", n, law, counted, censoring and censoring.at(n, population))
 
-    def draw(self, start: int, count: int, device: Any) -> Sample:
-        """A batch of consecutive replications."""
-        streams = Streams(self.source, self.n, start, count, device)
+    def draw(self, start: int, count: int, device: Any, rehearsal: bool = False) -> Sample:
+        """A batch of consecutive replications, or in a ``rehearsal`` one that only has their structure."""
+        streams = Streams(self.source, self.n, start, count, device, rehearsal)
         lifetimes = streams.draw(self.law, "lifetimes")
         if self.outliers:
             law, number = self.outliers

@@ -64,6 +64,8 @@ class Streams:
     start: int
     count: int
     device: Any
+    rehearsal: bool = False
+    """Only start compiling, and give stand-ins for the draws."""
 
     def draw(self, law: Distribution | None, purpose: str) -> np.ndarray:
         """n draws for each replication: uniform ones if the law is None."""
@@ -71,7 +73,11 @@ class Streams:
         firsts = np.arange(0, self.n, length, dtype=np.uint32)
         shared = (self._words(purpose), jax.tree.map(lambda value: np.reshape(value, 1), law))
         kernel = Kernel(functools.partial(draws, length), most_cases=CPU_VALUES // WINDOW)
-        found = kernel(shared, None, np.broadcast_to(firsts, (self.count, len(firsts))), device=self.device)
+        cases = np.broadcast_to(firsts, (self.count, len(firsts)))
+        if self.rehearsal:
+            kernel.begin(shared, None, cases, self.device)
+            return np.tile(np.arange(1, self.n + 1) / (self.n + 1), (self.count, 1))
+        found = kernel(shared, None, cases, device=self.device)
         return found.reshape(self.count, -1)[:, : self.n]
 
     def seen(self, removed: tuple[int, ...]) -> np.ndarray:

@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+import contextlib
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -11,6 +12,7 @@ import numpy as np
 from ..._data.sample import Sample
 from ..._distributions.base import Family
 from ..._estimators import as_estimator
+from ..._estimators.terms import spare_slots
 from ..._fit.block import Block
 from ..._fit.plan import Plan
 from ..._models.plain import Plain
@@ -21,30 +23,50 @@ from ..design.settings import Setting
 from ..results.records import Records
 
 
+def _plans(setting: Setting, methods: Iterable[Any]) -> dict[str, Plan]:
+    """Those of the built-in methods, by name."""
+    built_in = [as_estimator(method) for method in methods if isinstance(method, str)]
+    model, fixed, started = Plain(setting.family), tuple(setting.fixed), tuple(setting.start)
+    return {m.name: Plan(model, m, fixed, started, spare=spare_slots(m, built_in)) for m in built_in}
+
+
+def begin(setting: Setting, n: int, methods: Collection[Any]) -> list[list[Any]]:
+    """Start compiling a setting's sampler and built-in methods, and return the code that each method awaits.
+
+    This waits for none of it, so each function is traced while those before it compile. The size makes no
+    difference to the code. A method that does not suit the setting is left for ``Cell.of`` to refuse.
+    """
+    device, awaited = default_device(), {}
+    sample = Sampler.of(0, n, setting.law, setting.outliers, setting.censoring).draw(0, 1, device, True)
+    block = Block(sample, np.ones((1, len(setting.family.parameters))), device)
+    for name, plan in _plans(setting, methods).items():
+        with contextlib.suppress(ValueError):
+            plan.estimator.refuse(plan.family, sample, plan.fixed)
+            awaited[name] = block.begin(plan)
+    return [awaited.get(method, []) if isinstance(method, str) else [] for method in methods]
+
+
 @dataclass(frozen=True)
 class Cell:
     """All that a thread or a remote worker needs.
 
     Attributes:
-        methods: The name of each built-in method, or the routine of a user's own.
+        methods: The plan of each built-in method, or the routine of a user's own.
         with_errors: The places in ``methods`` of those that give standard errors.
         given: The fixed and starting values, in the family's order.
         length: The rows of a sample, or n if that is more.
-        shape: What decides, with the family and method, which compiled fit is used.
         checksum: That of the first replication.
     """
 
     sampler: Sampler
     family: Family
     fixed: tuple[str, ...]
-    started: tuple[str, ...]
     given: tuple[float, ...]
-    methods: tuple[str | Routine, ...]
+    methods: tuple[Plan | Routine, ...]
     with_errors: tuple[int, ...]
     targets: Routine | None
     quantities: int
     length: int
-    shape: str
     checksum: float
 
     @classmethod
@@ -55,25 +77,24 @@ class Cell:
         sampler = Sampler.of(seed, n, setting.law, setting.outliers, setting.censoring)
         first = sampler.draw(0, 1, default_device())[0]
         family, fixed = setting.family, tuple(setting.fixed)
+        plans = _plans(setting, methods.values())
         ready: list[tuple[Any, bool]] = []
         for name, method in methods.items():
             if isinstance(method, str):
                 as_estimator(method).refuse(family, first, fixed)
-                ready.append((method, as_estimator(method).has_errors))
+                ready.append((plans[method], as_estimator(method).has_errors))
             else:
                 ready.append(estimator_routine(name, method, family, fixed, first))
         return cls(
             sampler,
             family,
             fixed,
-            tuple(setting.start),
             tuple((setting.fixed | setting.start).get(name, 0.0) for name in family._names()),
             tuple(method for method, _ in ready),
             tuple(i for i, (_, has_errors) in enumerate(ready) if has_errors),
             targets,
             len(setting.truth),
             max(n, len(first.lower)),
-            f"{first.kinds} {first.weights is None}",
             checksum(first),
         )
 
@@ -100,30 +121,17 @@ class Cell:
                     records.errors[self.with_errors.index(i), :, part] = errors.T
         return records
 
-    def begin(self, device: Any) -> list[list[Any]]:
-        """Start compiling the built-in methods, and return the code that each is waiting for."""
-        block = Block(self.sampler.draw(0, 1, device), self._given(1), device)
-        return [block.begin(self._plan(method)) if isinstance(method, str) else [] for method in self.methods]
-
-    @property
-    def code(self) -> Any:
-        """Equal for cells whose built-in methods run the same compiled code."""
-        return self.family, self.fixed, self.started, self.shape
-
     def _given(self, count: int) -> np.ndarray:
         return np.broadcast_to(np.array(self.given), (count, len(self.given)))
 
-    def _plan(self, method: str) -> Plan:
-        return Plan(Plain(self.family), as_estimator(method), self.fixed, self.started)
-
     def _estimate(
-        self, method: str | Routine, sample: Sample, block: Block, device: Any
+        self, method: Plan | Routine, sample: Sample, block: Block, device: Any
     ) -> Sequence[np.ndarray]:
         """The free parameters and targets of each sample, their standard errors, and the status."""
         if isinstance(method, Routine):
             params, se, correlation, status = method(device, sample, self._given(len(sample.lower)))
         else:
-            found = block.estimate(self._plan(method), likelihoods=False)
+            found = block.estimate(method, likelihoods=False)
             params, se, correlation, status = found.params, found.se, found.correlation, found.status
         free = [i for i, name in enumerate(self.family._names()) if name not in self.fixed]
         if self.targets is None:

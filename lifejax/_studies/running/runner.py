@@ -5,6 +5,7 @@ from __future__ import annotations
 import concurrent.futures as futures
 import contextlib
 import functools
+import importlib
 import itertools
 import pickle
 import queue
@@ -12,6 +13,7 @@ from collections.abc import Callable, Iterator, Sequence
 from typing import Any, NamedTuple
 
 import jax
+import numpy as np
 
 from ..._limits import threads
 from ..._runtime.blocks import capacity, default_device, is_cpu, local_devices, workers
@@ -46,9 +48,17 @@ def as_executor(executor: Any) -> Any:
 
 
 def run(
-    cells: Sequence[Cell], counts: Sequence[int], store: Checkpoint | None, executor: Any, progress: Any
+    cells: Sequence[Cell],
+    awaited: Sequence[Any],
+    counts: Sequence[int],
+    store: Checkpoint | None,
+    executor: Any,
+    progress: Any,
 ) -> list[Records]:
-    """The records of ``counts[i]`` replications of each cell. Only what the checkpoint lacks is computed."""
+    """The records of ``counts[i]`` replications of each cell. Only what the checkpoint lacks is computed.
+
+    ``awaited`` has, for each cell that runs here, the code of each method; those that are ready go first.
+    """
     records = [cell.empty(count) for cell, count in zip(cells, counts, strict=True)]
     gaps = [
         Task(i, *gap)
@@ -56,7 +66,7 @@ def run(
         for gap in (store.restore(i, records[i]) if store else [(0, count)])
     ]
     done = sum(counts) - sum(gap.stop - gap.start for gap in gaps)
-    pool = _local(cells, gaps) if executor is None else _remote(cells, executor)
+    pool = _local(cells, awaited) if executor is None else _remote(cells, executor)
     with reporter(progress, sum(counts), done) as report, pool as (submit, window):
         pending: dict[futures.Future[Records], Task] = {}
         finished: queue.SimpleQueue[futures.Future[Records]] = queue.SimpleQueue()
@@ -68,6 +78,8 @@ def run(
                     future.add_done_callback(finished.put)
                 if not pending:
                     return records
+                # The tables will need it, and this thread has nothing else to do meanwhile.
+                importlib.import_module("pandas")
                 task = pending.pop(future := finished.get())
                 part = future.result()
                 if store:
@@ -100,18 +112,13 @@ Workers = Iterator[tuple[Callable[[int, Task], "futures.Future[Records]"], int]]
 
 
 @contextlib.contextmanager
-def _local(cells: Sequence[Cell], gaps: Sequence[Task]) -> Workers:
+def _local(cells: Sequence[Cell], awaited: Sequence[Any]) -> Workers:
     places = local_devices()
-    # Every method is traced here, in turn, while others already compile. Left to the tasks, every thread
-    # would wait for the same one.
-    alike = {cells[gap.cell].code: cells[gap.cell] for gap in gaps}
-    awaited = {key: cell.begin(places[0]) for key, cell in alike.items()}
 
     def compute(task: Task, device: Any) -> Records:
-        cell = cells[task.cell]
-        unready = [any(code and not code.is_ready for code in codes) for codes in awaited[cell.code]]
-        return cell.compute(
-            task.start, task.stop, device, sorted(range(len(unready)), key=unready.__getitem__)
+        unready = [any(code and not code.is_ready for code in codes) for codes in awaited[task.cell]]
+        return cells[task.cell].compute(
+            task.start, task.stop, device, np.argsort(unready, kind="stable").tolist()
         )
 
     # An accelerator has two threads, so that one block is prepared while another runs.

@@ -23,7 +23,7 @@ from ..design.settings import Setting, make_settings
 from ..results.records import Records
 from ..results.study import Outcome, Study
 from . import fingerprint, memory, runner
-from .cell import Cell
+from .cell import Cell, begin
 from .checkpoint import Checkpoint
 
 
@@ -96,6 +96,7 @@ def simulate(
     families = {setting.family for setting in settings}
     compiled = {family: target_routine(family, functions) for family in families if functions}
     places = [(setting, size) for setting in settings for size in counts]
+    begun = [begin(setting, min(counts), methods.values()) for setting in settings if executor is None]
     cells = in_parallel(lambda p: Cell.of(p[0], p[1], seed, methods, compiled.get(p[0].family)), places)
     design = {
         "seed": seed,
@@ -105,7 +106,14 @@ def simulate(
         "settings": [describe_setting(setting) for setting in settings],
     }
     store = None if checkpoint is None else _checkpoint(checkpoint, design, settings, cells)
-    records = runner.run(cells, [counts[size] for _, size in places], store, executor, progress)
+    records = runner.run(
+        cells,
+        [codes for codes in begun for _ in counts],
+        [counts[size] for _, size in places],
+        store,
+        executor,
+        progress,
+    )
     outcomes = [
         Outcome(setting.name, size, setting.truth, cell.with_errors, cell.checksum, kept, cell.sampler)
         for (setting, size), cell, kept in zip(places, cells, records, strict=True)
