@@ -86,6 +86,8 @@ class Graph:
         self._rewrite = rewrite
         self._seen: dict[Any, Node] = {}
         self._wholes: dict[Any, Node] = {}
+        self.logarithms: dict[Node, Node] = {}
+        """For inputs whose logarithm can be had as an input too, that one."""
 
     def input(self, shape: tuple[int, ...], dtype: Any) -> Node:
         return Node("input", "input", (), shape, dtype)
@@ -120,6 +122,8 @@ class Graph:
         known = [node.detail if node.kind == "constant" and not node.shape else None for node in inputs]
         if name in primitives.UNCHANGED or (name == "convert_element_type" and inputs[0].dtype == dtype):
             return inputs[0]
+        if name == "log" and (logarithm := self._known_logarithm(inputs[0])):
+            return logarithm
         if name == "select_n" and (known[0] is not None or len(set(inputs[1:])) == 1):
             return inputs[1 + int(known[0] or 0)]
         if name in primitives.FOLDED and all(value is not None for value in known):
@@ -133,6 +137,20 @@ class Graph:
             if value == primitives.NEUTRAL.get((name, place)):
                 return inputs[1 - place]
         return None
+
+    def _known_logarithm(self, node: Node) -> Node | None:
+        """Also through the choice that puts a safe number in place of a value outside a function's domain."""
+        if node.name != "select_n":
+            return self.logarithms.get(node)
+        which, *cases = node.inputs
+        known = [self._known_logarithm(case) for case in cases]
+        if not any(known) or any(case.shape and not log for case, log in zip(cases, known, strict=True)):
+            return None
+        logs = (
+            log or self.elementwise(lax.log_p, [case], accuracy=None)
+            for case, log in zip(cases, known, strict=True)
+        )
+        return self.elementwise(lax.select_n_p, [which, *logs])
 
     def split(self, node: Node, aval: Any) -> Value:
         """A whole array as a value."""

@@ -22,12 +22,12 @@ import numpy as np
 from .._arrays import is_traced
 from . import blocks, compiler, plain, trees
 from .cache import Draft, Request
+from .pool import pool_size
 from .primitives import Unsupported
 from .rows import Data
 
 # One call reads about this many values at most, so that it returns soon enough for Ctrl-C to be felt.
 _VALUES_A_CALL = 2**22
-_TILE = 8
 
 
 @dataclass(frozen=True)
@@ -100,7 +100,7 @@ class Kernel:
         data = batch.data
         (cases, of_cases), (shared, of_shared) = jax.tree.flatten(batch.cases), jax.tree.flatten(batch.shared)
         entries = tuple([(a.shape[2:], a.dtype) for a in cases] + [(a.shape[1:], a.dtype) for a in shared])
-        pool = data.pool.values.size if data.sets else 0
+        pool = pool_size(data.sets, data.count) if data.sets else 0
         structure = jax.tree_util.treedef_tuple([of_cases, of_shared])
         draft = functools.partial(self._draft, structure, entries, data.names, pool)
         request = Request((self, structure, _Frozen(entries), _Frozen(data.names), pool), device, draft)
@@ -113,7 +113,7 @@ class Kernel:
         )
 
     def _draft(self, structure: Any, entries: Any, names: Any, pool: int) -> Draft:
-        from .tiles import NeedsWholeSample, Tiling
+        from .tiles import WIDTH, NeedsWholeSample, Tiling
 
         example = jax.tree.unflatten(structure, [jax.ShapeDtypeStruct(*entry) for entry in entries])
         try:
@@ -122,15 +122,18 @@ class Kernel:
             return Draft(None, (), {}, {"route": "whole samples"})
         except Unsupported:
             return Draft(None, (), {}, {"route": "plain"})
-        width = 1 + sum(math.prod(shape) for shape, _ in entries) + sum(len(each) + 1 for each in names)
+        width = 1 + sum(math.prod(shape) for shape, _ in entries) + len(names) + len(tiling.columns)
         widest = max(width, sum(math.prod(leaf.shape) for leaf in jax.tree.leaves(tiling.results)))
         most = max(1, min(self.most_cases, 2 * blocks.CPU_VALUES // widest))
-        most = -(-most // _TILE) * _TILE if tiling.side_by_side else most
-        table = (width, most + _TILE) if tiling.side_by_side else (most + _TILE, width)
+        tile = WIDTH if tiling.side_by_side else 1
+        most = -(-most // tile) * tile
+        table = (width, most + tile) if tiling.side_by_side else (most + tile, width)
         shapes = [jax.ShapeDtypeStruct(shape, float) for shape in ([table, (pool,)] if pool else [table])]
         details = {
             "results": trees.encoded(tiling.results),
             "table": table,
+            "tile": tile,
+            "columns": tiling.columns,
             "transposed": tiling.side_by_side,
         }
         run = compiler.as_one_function(tiling.run)
@@ -139,7 +142,11 @@ class Kernel:
     def _in_tiles(self, request: Request, batch: _Batch) -> Any:
         code, data, each = request.code, batch.data, batch.each
         transposed, total = code.details["transposed"], data.count * each
-        places = [place for places in data.pool.places for place in places] if data.sets else []
+        places = (
+            [*data.pool.sizes, *(data.pool.starts(*key) for key in code.details["columns"])]
+            if data.sets
+            else []
+        )
         columns = [
             np.broadcast_to(batch.live, (data.count, each)).reshape(total),
             *(a.reshape(total, *a.shape[2:]) for a in jax.tree.leaves(batch.cases)),
@@ -148,7 +155,8 @@ class Kernel:
                 for a in (*jax.tree.leaves(batch.shared), *places)
             ),
         ]
-        most = code.details["table"][transposed] - _TILE
+        tile = code.details["tile"]
+        most = code.details["table"][transposed] - tile
         most = min(most, max(1, _VALUES_A_CALL // max(1, sum(data.lengths))))
         parts = []
         for first in range(0, total, most):
@@ -160,7 +168,7 @@ class Kernel:
                 part = column if len(column) == 1 else column[first : first + count]
                 stop = start + part[0].size
                 lines[:count, start:stop], start = part.reshape(len(part), -1), stop
-            lines[count : count + _TILE], lines[-1, 0] = 0.0, count
+            lines[count : -(-count // tile) * tile], lines[-1, 0] = 0.0, count
             found = np.asarray(request(table, data.pool.values)[0] if data.sets else request(table)[0])
             parts.append((found.T if transposed else found)[:count])
         lines, results, start = parts[0] if len(parts) == 1 else np.concatenate(parts), [], 0

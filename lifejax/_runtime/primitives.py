@@ -78,10 +78,10 @@ FOLDED: dict[str, Any] = {
     **{"add": np.add, "sub": np.subtract, "mul": np.multiply, "neg": np.negative, "abs": np.abs},
     **{"eq": np.equal, "ne": np.not_equal, "lt": np.less, "le": np.less_equal},
     **{"gt": np.greater, "ge": np.greater_equal, "and": np.bitwise_and, "or": np.bitwise_or},
-    **{"not": np.invert, "max": np.maximum, "min": np.minimum, "is_finite": np.isfinite},
+    **{"not": np.invert, "max": np.maximum, "min": np.minimum, "is_finite": np.isfinite, "log": np.log},
     "convert_element_type": np.asarray,
 }
-"""Operations on constants that NumPy rounds as XLA does."""
+"""Operations on constants that NumPy can do in advance."""
 
 NEUTRAL = {("add", 0): 0, ("add", 1): 0, ("sub", 1): 0, ("mul", 0): 1, ("mul", 1): 1, ("div", 1): 1}
 """For an operation and the place of an operand, the value that leaves the other operand as it is."""

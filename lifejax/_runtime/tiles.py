@@ -19,12 +19,12 @@ from jax import lax
 from . import primitives
 from .fusion import VECTORISES_SUMS, evaluate, new_graph, reduced, spread, together
 from .graph import SHORT, Node, Value, ancestors
-from .rows import CHUNK, Rows
+from .rows import Rows
 
 WIDTH = 8
 """The cases in a tile: one vector register of doubles."""
-# Where each step of a loop ends in sums across the register, longer steps pay.
-_CHUNK = 2 * CHUNK if VECTORISES_SUMS else CHUNK
+# The rows in a step of a loop. Where each step of a loop ends in sums across the register, longer ones pay.
+_CHUNK = 32 if VECTORISES_SUMS else 16
 _ADDS = {"reduce_sum": 1.0}
 _MAXIMA = {"reduce_max": 1.0, "reduce_or": 1.0, "reduce_min": -1.0, "reduce_and": -1.0}
 
@@ -36,9 +36,10 @@ class NeedsWholeSample(Exception):
 class Tiling:
     """``function(state, others, rows)`` as ``run(table, pool)``.
 
-    The table has a line for each case and a last one for the count of cases. A line holds 1, or 0 to skip the
-    case; then the entries of ``state`` and ``others``; then the ``Pool.places`` of its sample. The result has
-    a line of entries for each case. With ``side_by_side``, both tables are transposed.
+    The table has a line for each case, and a tile to spare whose last line has the count of cases. A line holds
+    1, or 0 to skip the case; the entries of ``state`` and ``others``; its sample's size in each set of rows;
+    and its start in each of ``columns``. The result has a line of entries for each case. With
+    ``side_by_side``, both tables are transposed.
 
     Args:
         example: The shapes of ``(state, others)`` for one case.
@@ -71,12 +72,24 @@ class Tiling:
         avals = traced.in_avals[: len(jax.tree.leaves(example))]
         entries = [_entries(aval, graph.input) for aval in avals]
         self._inputs = [node for nodes in entries for node in nodes]
-        self._columns = [[graph.input(chunk.shape, chunk.dtype) for _ in each] for each in names]
-        self._places = [[graph.input((), np.dtype(int)) for _ in range(len(each) + 1)] for each in names]
+        columns = {
+            (index, name, logarithm): graph.input(chunk.shape, chunk.dtype)
+            for index, each in enumerate(names)
+            for name in each
+            for logarithm in (False, True)
+        }
+        plain = {node: columns[index, name, True] for (index, name, log), node in columns.items() if not log}
+        graph.logarithms.update(plain)
         arguments = [self._joined(*pair) for pair in zip(entries, avals, strict=True)]
-        arguments += [graph.split(node, chunk) for each in self._columns for node in each]
+        arguments += [graph.split(node, chunk) for node in plain]
         results = zip(graph.inline(traced, arguments), traced.out_avals, strict=True)
         self._outputs = [node for pair in results for node in self._parted(*pair)]
+        self._nodes = ancestors(self._outputs)
+        self.columns = [key for key, node in columns.items() if node in self._nodes]
+        """Those that are read, each as its set, its name, and whether it is the logarithm that is wanted."""
+        self._set_of = {columns[key]: key[0] for key in self.columns}
+        self._starts = {columns[key]: graph.input((), np.dtype(int)) for key in self.columns}
+        self._sizes = [graph.input((), np.dtype(int)) for _ in names]
         self.results = shapes[0] if repeated else shapes
         self._repeated = repeated
         self._find_loops(rowwise)
@@ -90,12 +103,11 @@ class Tiling:
 
     def _find_loops(self, rowwise: bool) -> None:
         """Sort the reductions over rows into loops, each after those whose results it needs."""
-        self._set_of = sets = {node: i for i, each in enumerate(self._columns) for node in each}
+        sets = self._set_of
         depth: dict[Node, int] = {}
         loops: dict[tuple[int, int], list[Node]] = {}
-        self._nodes = nodes = ancestors(self._outputs)
         simple = all(not node.shape for node in (*self._inputs, *self._outputs))
-        for node in nodes:
+        for node in self._nodes:
             depth[node] = max((depth[part] for part in node.inputs), default=0)
             sources = {sets[part] for part in node.inputs if part in sets}
             if len(sources) > 1 or (sources and node.kind == "other" and not rowwise):
@@ -107,7 +119,7 @@ class Tiling:
                 if node.kind == "reduce" or not (rowwise or all(map(self._follows_rows, node.inputs))):
                     raise NeedsWholeSample(node.name)
                 sets[node] = sources.pop()
-            elif node.kind == "reduce" and node.inputs[0].shape == (_CHUNK,) and self._columns:
+            elif node.kind == "reduce" and node.inputs[0].shape == (_CHUNK,) and self._sizes:
                 raise NeedsWholeSample("a count of rows")
             elif node.kind not in ("input", "constant") and node.name != "spread":
                 simple = simple and node.kind == "elementwise" and not node.shape
@@ -121,7 +133,8 @@ class Tiling:
 
     def run(self, table: Any, pool: Any = None) -> Any:
         axis = int(self.side_by_side)
-        width, capacity = WIDTH if axis else 1, table.shape[axis] - WIDTH
+        width = WIDTH if axis else 1
+        capacity = table.shape[axis] - width
         count = table[(0, -1) if axis else (-1, 0)].astype(int)
         if pool is not None and not self._loops:
             # XLA aborts if an argument of a single function is unused.
@@ -141,14 +154,14 @@ class Tiling:
         return _counted(count, width, fill, jnp.zeros((entries, capacity) if axis else (capacity, entries)))
 
     def _read(self, lines: Any) -> dict[Node, Any]:
-        nodes = [self._live, *self._inputs, *(node for each in self._places for node in each)]
+        nodes = [self._live, *self._inputs, *self._sizes, *self._starts.values()]
         values, start = {}, 0
         for node in nodes:
             stop = start + math.prod(node.shape)
             part = lax.slice_in_dim(lines, start, stop, axis=int(not self.side_by_side))
             values[node] = lax.reshape(part, (WIDTH,) if self.side_by_side else node.shape).astype(node.dtype)
             start = stop
-        needed = {self._live, *self._nodes, *(node for each in self._places for node in each)}
+        needed = {self._live, *self._nodes, *self._sizes, *self._starts.values()}
         if self._repeated:
             needed.update(self._inputs[: len(self._outputs) - 1])
         if numbers := [node for node in nodes if not node.shape and node in needed and self._loops]:
@@ -202,9 +215,10 @@ class Tiling:
     ) -> dict[Node, Any]:
         """Make reductions over the rows of each case of a tile."""
         nodes = sorted(nodes, key=lambda node: node.name not in _ADDS)
-        size, *starts = self._places[index]
-        loop = _RowLoop(self._graph, nodes, self._columns[index], pool)
-        needed = [size, *starts, *self._constant_in(nodes)]
+        size = self._sizes[index]
+        starts = {column: start for column, start in self._starts.items() if self._set_of[column] == index}
+        loop = _RowLoop(self._graph, nodes, pool)
+        needed = [size, *starts.values(), *self._constant_in(nodes)]
         if not self.side_by_side:
             return loop.named(
                 list(loop.totals(lambda: {node: values[node] for node in needed}, size, starts))
@@ -233,8 +247,8 @@ class Tiling:
 class _RowLoop:
     """One pass over a sample's rows. Every reduction is made a sum or a maximum of doubles, sums first."""
 
-    def __init__(self, graph: Any, nodes: list[Node], columns: list[Node], pool: Any) -> None:
-        self._nodes, self._columns, self._pool = nodes, columns, pool
+    def __init__(self, graph: Any, nodes: list[Node], pool: Any) -> None:
+        self._nodes, self._pool = nodes, pool
         self._sums = sum(node.name in _ADDS for node in nodes)
         self.neutral = [np.asarray(0.0 if node.name in _ADDS else -np.inf) for node in nodes]
         self._combine = [lax.add_p if node.name in _ADDS else lax.max_p for node in nodes]
@@ -255,11 +269,11 @@ class _RowLoop:
             updated = graph.elementwise(combine, [so_far, term])
             self._updated.append(graph.elementwise(lax.select_n_p, [self._used, so_far, updated]))
 
-    def totals(self, known: Callable[[], dict[Node, Any]], size: Node, starts: list[Node]) -> Any:
+    def totals(self, known: Callable[[], dict[Node, Any]], size: Node, starts: dict[Node, Node]) -> Any:
         def add_chunk(first: Any, so_far: list[Any]) -> list[Any]:
             given = known()
             given[self._used] = lax.iota(int, _CHUNK) < lax.min(given[size] - first, np.int64(self._step))
-            for column, start in zip(self._columns, starts, strict=True):
+            for column, start in starts.items():
                 given[column] = _part(self._pool, given[start] + first, _CHUNK, 0)
             if not VECTORISES_SUMS:
                 return evaluate(self._updated, given | dict(zip(self._so_far, so_far, strict=True)))
