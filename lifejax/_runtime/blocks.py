@@ -48,21 +48,21 @@ def memory_of(device: Any) -> int:
 
 
 def default_device() -> Any:
-    chosen = jax.config.jax_default_device
+    chosen = jax.default_device.value
     return jax.local_devices(backend=chosen)[0] if chosen is None or isinstance(chosen, str) else chosen
 
 
 def local_devices() -> list[Any]:
     """All local devices, unless JAX has been told to use one."""
     first = default_device()
-    one = not isinstance(jax.config.jax_default_device, str | None)
+    one = not isinstance(jax.default_device.value, str | None)
     return [first] if one else jax.local_devices(backend=first.platform)
 
 
 @contextlib.contextmanager
 def workers(count: int) -> Iterator[Callable[..., Any]]:
     """The ``submit`` of a pool whose threads have the caller's precision, and stop when the caller leaves."""
-    stopped, double = threading.Event(), jax.config.jax_enable_x64
+    stopped, double = threading.Event(), jax.enable_x64.value
     events = (*_stop.get(), stopped)
 
     def run(function: Callable[..., T], *arguments: Any) -> T:

@@ -83,7 +83,7 @@ class Request:
 
     def __init__(self, description: Any, device: Any, draft: Callable[[], Draft]) -> None:
         self._description, self._device, self._draft = description, device, draft
-        self._key = (identity.local_key(description), device, jax.config.jax_enable_x64)
+        self._key = (identity.local_key(description), device, jax.enable_x64.value)
         self.code = _recall(self._key) or self._obtain()
 
     def __call__(self, *arrays: Any) -> list[Any]:

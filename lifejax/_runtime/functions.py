@@ -64,10 +64,11 @@ def _is_on_host(leaf: Any) -> bool:
 
 def _runs_eagerly() -> bool:
     """JAX's own route serves tracing, single precision, other devices and its aids to debugging."""
-    config, state = jax.config, core.get_opaque_trace_state()
+    state = core.get_opaque_trace_state()
     with jax.core.eval_context():
         if state != core.get_opaque_trace_state():
             return False
+    config: Any = jax.config
     unusual = config.jax_disable_jit or config.jax_debug_nans or not config.jax_enable_x64
     return not unusual and is_cpu(default_device())
 

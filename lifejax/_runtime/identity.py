@@ -45,7 +45,8 @@ def is_own_code(function: Any) -> bool:
 
 def local_key(value: Any) -> Any:
     """A key for this process. It holds classes and functions weakly, each equal only to itself."""
-    return _keyer(type(value))(value)
+    kind: Any = type(value)
+    return _keyer(kind)(value)
 
 
 @functools.cache

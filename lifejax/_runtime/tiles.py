@@ -36,9 +36,9 @@ class NeedsWholeSample(Exception):
 class Tiling:
     """``function(state, others, rows)`` as ``run(table, pool)``.
 
-    The table has a line for each case, and a tile to spare whose last line has the count of cases. A line holds
-    1, or 0 to skip the case; the entries of ``state`` and ``others``; its sample's size in each set of rows;
-    and its start in each of ``columns``. The result has a line of entries for each case. With
+    The table has a line for each case, and a tile to spare whose last line has the count of cases. A line
+    holds 1, or 0 to skip the case; the entries of ``state`` and ``others``; its sample's size in each set of
+    rows; and its start in each of ``columns``. The result has a line of entries for each case. With
     ``side_by_side``, both tables are transposed.
 
     Args:

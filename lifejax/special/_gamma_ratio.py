@@ -135,5 +135,6 @@ def fixed_shape_ratio(a: float, x: Array) -> Ratio:
     top, bottom = Polynomial([0.0]), Polynomial([1.0])
     for n in range(fraction_terms, 0, -1):
         top, bottom = bottom * [0, n * (a - n)], bottom * [1, 2 * n + 1 - a] + top * [0, 1]
-    g = polynomial(top.coef.tolist(), 1 / x) / polynomial(bottom.coef.tolist(), 1 / x)
+    above, below = (polynomial(part.coef.astype(float).tolist(), 1 / x) for part in (top, bottom))
+    g = above / below
     return Ratio(upper, *choose(upper, (x + (1 - a) + g, g), (lower, x * (lower * series - 1))))

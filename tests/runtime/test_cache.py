@@ -33,12 +33,15 @@ def exponential(power=1.0):
 
 def test_a_study_compiles_no_more_for_more_sizes_or_settings(empty_cache, compilations):
     lj.simulate(lj.Exponential(1.0), 10, SIX, replications=3)
-    # Drawing, preparing, concluding, and a search for each of likelihood, spacings, squares and AD.
-    assert len(compilations) == 7
+    # Drawing, preparing, concluding, one search for ML and spacings, and one for the four distances.
+    assert len(compilations) == 5
     laws = [lj.Exponential(scale) for scale in (0.5, 2.0, 7.0)]
     lj.simulate(laws, [3, 33, 150, 1000, 20_000], SIX, replications=lambda n: 1 + 20_000 // n)
+    assert len(compilations) == 5
+    lj.fit("exponential", X)
+    compilations.clear()
     lj.fit("exponential", np.tile(X, 999))
-    assert len(compilations) == 7
+    assert not compilations
 
 
 def test_another_process_compiles_nothing_and_leaves_the_settings_of_jax(tmp_path):

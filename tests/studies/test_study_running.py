@@ -107,17 +107,18 @@ def test_a_checkpoint_serves_more_or_fewer_replications(expected, tmp_path):
 
 def test_damaged_blocks_are_computed_again(expected, tmp_path):
     resume(tmp_path)
-    cut, flipped, emptied, swapped, other = (
-        tmp_path / f"cell0-{i}-{i + 1024}.npz" for i in range(0, 5120, 1024)
+    cut, flipped = (tmp_path / f"cell0-{i}-{i + 2048}.npz" for i in (0, 2048))
+    emptied, swapped, other = (
+        tmp_path / f"cell{c}-{i}-{i + 2048}.npz" for c, i in [(1, 0), (1, 2048), (0, 0)]
     )
     content = bytearray(flipped.read_bytes())
     content[5000] ^= 1
     flipped.write_bytes(content)
+    swapped.write_bytes(other.read_bytes())
     cut.write_bytes(cut.read_bytes()[:9000])
     emptied.write_bytes(b"")
-    swapped.write_bytes(other.read_bytes())
     study, found = resume(tmp_path)
-    assert found == 12000 - 4 * 1024
+    assert found == 12000 - 4 * 2048
     assert_same(study, expected)
     assert resume(tmp_path)[1] == 12000
 
@@ -180,7 +181,7 @@ def test_a_full_disk_is_named_and_loses_nothing(expected, tmp_path, monkeypatch)
         file.write(b"part of an array")
         raise OSError(errno.ENOSPC, os.strerror(errno.ENOSPC))
 
-    short, _ = resume(tmp_path, replications=1024)
+    short, _ = resume(tmp_path, replications=2048)
     short.save(tmp_path / "study.npz")
     before = contents(tmp_path)
     with monkeypatch.context() as patch:
