@@ -189,7 +189,7 @@ def _quantile(survey: Survey) -> Outcome:
 
 @compiled
 def _sensitivities(d: Distribution, x: Any) -> Any:
-    return jax.jacfwd(lambda d: d._cdf_anywhere(x))(d)
+    return jax.tree.leaves(jax.jacfwd(lambda d: d._cdf_anywhere(x))(d))
 
 
 def _identifiable(survey: Survey) -> Outcome:
@@ -199,7 +199,7 @@ def _identifiable(survey: Survey) -> Outcome:
     x = body[np.linspace(0, len(body) - 1, 128).astype(int)]
     paths, values = zip(*jax.tree_util.tree_leaves_with_path(survey.d), strict=True)
     names = np.array([jax.tree_util.keystr(path).lstrip(".") for path in paths])
-    columns = np.array(jax.tree.leaves(_sensitivities(survey.d, x)))
+    columns = np.array(_sensitivities(survey.d, x))
     if (undefined := ~np.isfinite(columns).all(axis=1)).any():
         return False, f"the CDF has no finite derivative in {_listed(names[undefined])}"
     sizes = np.abs(columns).max(axis=1)

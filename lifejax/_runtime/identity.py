@@ -119,6 +119,8 @@ def _parts(value: Any) -> list[Any]:
             return [value.func, value.args, value.keywords]
         case classmethod() | staticmethod():
             return [value.__func__]
+        case types.MethodType():
+            return [value.__func__, value.__self__]
         case property():
             return [value.fget]
         case types.FunctionType() if is_own_code(value):

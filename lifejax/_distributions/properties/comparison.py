@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import Any, NamedTuple
 
 import jax.numpy as jnp
 import numpy as np
@@ -14,8 +14,8 @@ from .nodes import WHOLE, Nodes, nodes_of
 from .quadrature import integrate
 from .shape import evaluate, log_hazard, resolved_points, turns
 
-if TYPE_CHECKING:
-    from . import Properties
+Law = Any
+"""A distribution with its properties, whose class is built on this module."""
 
 
 class Orders(NamedTuple):
@@ -44,7 +44,7 @@ def _curves(d: Core, x: Array) -> Array:
     return jnp.stack(logs, axis=-1)
 
 
-def stochastic_orders(first: Properties, second: Properties) -> Orders:
+def stochastic_orders(first: Law, second: Law) -> Orders:
     x, error = _common_points(first, second)
     (cdf1, sf1, hazard1, pdf1), (cdf2, sf2, hazard2, pdf2) = (
         evaluate(_curves, d, x).T for d in (first, second)
@@ -66,7 +66,7 @@ def stochastic_orders(first: Properties, second: Properties) -> Orders:
         )
 
 
-def _common_points(first: Properties, second: Properties) -> tuple[np.ndarray, float]:
+def _common_points(first: Law, second: Law) -> tuple[np.ndarray, float]:
     """The points of both laws, less those where either one's formulas have run out of digits."""
     grids = [resolved_points(d) for d in (first, second)]
     x = np.union1d(grids[0][0], grids[1][0])
