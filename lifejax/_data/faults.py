@@ -29,11 +29,16 @@ def value_faults(lower: Any, upper: Any, weights: Any, entry: Any) -> list[Fault
     return faults
 
 
-def support_faults(lower: Any, upper: Any, support: tuple[Any, Any], closed: tuple[bool, bool]) -> Any:
-    """Which rows a law with this support cannot produce. An end that is NaN rules nothing out."""
+def support_faults(
+    lower: Any, upper: Any, support: tuple[Any, Any], earliest: Any, closed: tuple[bool, bool]
+) -> Any:
+    """Which rows a law with this support cannot produce. An end that is NaN rules nothing out.
+
+    A unit may be withdrawn before a threshold, but not before ``earliest``, where the family's time begins.
+    """
     low, high = support
     exact = lower == upper
-    under = (upper < low) | ((upper == low) & ~(exact & closed[0])) | ((upper == np.inf) & (lower < low))
+    under = (upper < low) | ((upper == low) & ~(exact & closed[0])) | ((upper == np.inf) & (lower < earliest))
     return under | (lower > high) | ((lower == high) & ~(exact & closed[1]))
 
 

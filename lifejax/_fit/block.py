@@ -4,34 +4,26 @@ from __future__ import annotations
 
 import functools
 import itertools
-import weakref
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from functools import cached_property, partial
-from typing import Any, NamedTuple
+from typing import Any
 
 import jax
 import numpy as np
 
-from .._arrays import is_traced, namespace
+from .._arrays import namespace
 from .._data import arrange
 from .._data.sample import Sample
 from .._estimators.likelihood import likelihood
-from .._estimators.terms import RANK, Form, Objective, Slot, weights_of
+from .._estimators.terms import RANK, Objective, weights_of
 from .._runtime.identity import local_key
 from .._runtime.kernel import Kernel
 from .._runtime.rows import Data, Rows
-from .._solver import newton
-from .._solver.problem import NoSecondDerivative
-from .._solver.verdict import best_of
 from .._status import Status
 from . import stages
 from .plan import Estimate, Plan
-from .stages import Context, Found, Prepared, Space, Units
-
-# A search pauses after reading about this many values, so that Ctrl-C is felt.
-_VALUES_BETWEEN_PAUSES = 2**22
-
-_without_hessian: weakref.WeakSet[type] = weakref.WeakSet()
+from .searching import Search, Sums
+from .stages import Found, Prepared, Space, Units
 
 
 def _met_before(key: Any) -> bool:
@@ -41,26 +33,6 @@ def _met_before(key: Any) -> bool:
 @functools.lru_cache(maxsize=1024)
 def _meetings(key: Any) -> Iterator[int]:
     return itertools.count()
-
-
-class _Sums(NamedTuple):
-    """An objective as the stages take it."""
-
-    forms: tuple[Form, ...]
-    data: Data
-    equation: Any
-    size: Any
-
-    @classmethod
-    def of(cls, objective: Objective, count: int, spare: Sequence[Slot] = ()) -> _Sums:
-        own, equation = {term.form for term in objective.terms}, objective.equation
-        terms = [*objective.terms, *(slot.empty() for slot in spare if slot.form not in own)]
-        terms.sort(key=lambda term: term.form.__name__)
-        size = sum((term.used.sum(axis=-1) for term in terms), np.full(1, float(equation is not None)))
-        forms = (*(term.form for term in terms), *([equation.form] if equation else []))
-        return cls(
-            forms, Data([Rows(t.columns, t.used) for t in terms], count), equation and equation.columns, size
-        )
 
 
 class Block:
@@ -86,11 +58,18 @@ class Block:
             objective = self._objective(plan) if method.objective and (searched or likelihoods) else None
             exact = None
             if likelihoods and not method.is_likelihood:
-                exact = _Sums.of(whole := likelihood(self._scaled(plan, False)), self._count)
+                exact = Sums.of(whole := likelihood(self._scaled(plan, False)), self._count)
                 self._total(plan, exact, self._given, begin=True)
-            found = self._search(plan, objective) if searched and objective else self._solve(plan, objective)
+            found = (
+                self._search(plan, objective).run()
+                if searched and objective
+                else self._solve(plan, objective)
+            )
 
-            status = xp.where(prepared.has_failures | (not free), found.status, int(Status.NO_OPTIMUM))
+            out_of_range = _is_out_of_range(found) & free
+            lost = out_of_range & (found.status <= int(Status.BOUNDARY))
+            status = xp.where(lost, int(Status.NOT_CONVERGED), found.status)
+            status = xp.where(prepared.has_failures | (not free), status, int(Status.NO_OPTIMUM))
             status = xp.where(prepared.valid, status, int(Status.INVALID_DATA))
             log_unit, missing = xp.log(prepared.unit), np.full(self._count, np.nan)
             reported = objective.report(found.value, log_unit) if objective else missing
@@ -104,10 +83,11 @@ class Block:
                 xp.where(has_errors[:, None], found.se / xp.sqrt(factor), np.nan),
                 xp.where(has_errors[:, None, None], found.correlation, np.nan),
                 found.suspects,
-                xp.where(prepared.valid, loglik, np.nan),
+                xp.where(prepared.valid & ~out_of_range, loglik, np.nan),
                 xp.where(prepared.valid, reported, np.nan),
                 status,
                 found.iterations,
+                found.settled,
             )
 
     def begin(self, plan: Plan) -> list[Any]:
@@ -125,7 +105,7 @@ class Block:
             if prepared.starts is None:
                 kernel, units, data = self._solver(plan)
                 return [kernel.begin(units, data, device=self._device)]
-            return self._begin_search(plan, _Sums.of(self._objective(plan), self._count, plan.spare))
+            return self._search(plan, self._objective(plan)).begin()
 
     def _space(self, plan: Plan) -> Space:
         # Where the support does not depend on the coefficients, every method has the same coordinates.
@@ -167,7 +147,7 @@ class Block:
         assert plan.estimator.objective is not None
         return plan.estimator.objective(plan.family, self._scaled(plan, plan.estimator.ordered), plan.fixed)
 
-    def _total(self, plan: Plan, sums: _Sums, standardised: Any, begin: bool = False) -> Any:
+    def _total(self, plan: Plan, sums: Sums, standardised: Any, begin: bool = False) -> Any:
         if not sums.forms:
             return np.zeros(self._count)
         kernel = Kernel(partial(stages.total, plan.model, sums.forms), rowwise=True)
@@ -190,7 +170,7 @@ class Block:
         params, standardised, solved = kernel(units, data, device=self._device)
         value: Any = np.zeros(self._count)
         if objective:
-            value = self._total(plan, _Sums.of(objective, self._count), standardised)
+            value = self._total(plan, Sums.of(objective, self._count), standardised)
         if len(plan.fixed) == len(plan.model.names):
             solved &= ~self._xp.isnan(value)
         status = self._xp.where(solved, int(Status.CONVERGED), int(Status.NO_OPTIMUM))
@@ -198,74 +178,15 @@ class Block:
         unsearched: list[Any] = [vector, matrix, vector, np.zeros(self._count, int)]
         return Found(params, standardised, status, value, solved, *unsearched)
 
-    def _kernels(self, plan: Plan, forms: Sequence[Form]) -> tuple[Kernel, Kernel, Kernel]:
-        space = self._space(plan)
-        return (
-            Kernel(partial(stages.screen, space, forms), rowwise=True, most_cases=8192),
-            Kernel(partial(stages.search, space, forms), repeated=True, rowwise=True),
-            Kernel(partial(stages.conclude, space, not plan.fixed and not plan.started)),
-        )
+    def _search(self, plan: Plan, objective: Objective) -> Search:
+        sums = Sums.of(objective, self._count, plan.spare)
+        return Search(plan, self._space(plan), sums, self._prepare(plan), self._given, self._device)
 
-    def _begin_search(self, plan: Plan, sums: _Sums) -> list[Any]:
-        prepared, (screen, search, conclude) = self._prepare(plan), self._kernels(plan, sums.forms)
-        assert prepared.starts is not None
-        context, device, codes = Context(prepared.frame, sums.equation, sums.size), self._device, []
-        state = newton.first_state(start := prepared.starts[:, :1])
-        if plan.optimiser is None and plan.family not in _without_hessian:
-            codes.append(search.begin((context, np.zeros(1, int)), sums.data, state, device))
-        if prepared.starts.shape[1] > plan.model.searches:
-            codes.append(screen.begin(context, sums.data, start, device))
-        shared = (prepared.frame, sums.size, Units(prepared.unit, self._given))
-        return [*codes, conclude.begin(shared, None, (state, start), device)]
 
-    def _search(self, plan: Plan, objective: Objective) -> Found:
-        xp, device, prepared = self._xp, self._device, self._prepare(plan)
-        sums = _Sums.of(objective, self._count, plan.spare)
-        screen, search, conclude = self._kernels(plan, sums.forms)
-        context, starts = Context(prepared.frame, sums.equation, sums.size), prepared.starts
-        assert starts is not None
-        if starts.shape[1] > plan.model.searches:
-            # The first start, which a model trusts most, and the others with the lowest objective.
-            values = screen(context, sums.data, starts, device=device)
-            values = xp.where(
-                np.arange(starts.shape[1]) == 0, -np.inf, xp.where(xp.isfinite(values), values, np.inf)
-            )
-            chosen = xp.argsort(values, axis=1, stable=True)[:, : plan.model.searches]
-            starts = xp.take_along_axis(starts, chosen[..., None], axis=1)
-        ends = self._descend(plan, search, sums, context, starts)
-        shared = (prepared.frame, sums.size, Units(prepared.unit, self._given))
-        each = conclude(shared, None, (ends, starts), device=device)
-        best = 0 if starts.shape[1] == 1 else best_of(each.value, each.status, each.settled)
-        rows = slice(None) if starts.shape[1] == 1 else np.arange(self._count)
-        found = jax.tree.map(lambda a: a[rows, best], each)._replace(iterations=each.iterations.sum(axis=1))
-        if (limit := plan.estimator.solved_below) is None:
-            return found
-        return found._replace(status=xp.where(found.value <= limit, found.status, int(Status.NO_OPTIMUM)))
-
-    def _descend(
-        self, plan: Plan, search: Kernel, sums: _Sums, context: Context, starts: Any
-    ) -> newton.State:
-        def by_optimiser(exact: bool) -> newton.State:
-            function = partial(stages.search_with, self._space(plan), sums.forms, plan.optimiser, exact)
-            return Kernel(function, tuned=False)(context, sums.data, starts, device=self._device)
-
-        if plan.family not in _without_hessian:
-            try:
-                return (
-                    self._by_newton(search, sums, context, starts)
-                    if plan.optimiser is None
-                    else by_optimiser(True)
-                )
-            except NoSecondDerivative:
-                _without_hessian.add(plan.family)
-        return by_optimiser(False)
-
-    def _by_newton(self, search: Kernel, sums: _Sums, context: Context, starts: Any) -> newton.State:
-        state, traced = newton.first_state(starts), is_traced((starts, sums.data.sets))
-        stretch = max(1, _VALUES_BETWEEN_PAUSES // max(1, sum(sums.data.lengths)))
-        pause = np.full(1, newton.MAX_ITERATIONS if traced else stretch)
-        while True:
-            state = search((context, pause), sums.data, state, ~state.done, self._device)
-            if traced or state.done.all():
-                return state
-            pause = pause + stretch
+def _is_out_of_range(found: Found) -> Any:
+    """Whether the data's units took a coefficient beyond floating point, so that it is another law's."""
+    params, standardised = abs(found.params), abs(found.standardised)
+    tiny = np.finfo(float).tiny
+    return (((params < tiny) & (standardised >= tiny)) | ((params == np.inf) & (standardised < np.inf))).any(
+        -1
+    )

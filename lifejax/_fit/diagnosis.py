@@ -1,8 +1,13 @@
 """Saying in words what a single fit found."""
 
+from dataclasses import replace
+from typing import Any
+
 import numpy as np
 
+from .._estimators import as_estimator
 from .._status import Status
+from .batches import estimate_all
 from .result import FitResult
 
 
@@ -23,8 +28,13 @@ def explain(fit: FitResult) -> str:
             if len(suspects) > 1
             else f"{next(iter(suspects), 'a parameter')} has no effect"
         )
-        advice = "Hold one parameter with fixed=, or fit a simpler family"
+        advice = f"Hold {' or '.join(suspects) or 'a parameter'} with fixed=, or fit a simpler family"
         return f"{name} is not identified by these data: {what}. {advice}"
+    if np.isfinite(fit.objective) and (lost := _out_of_range(fit)):
+        return (
+            f"{' and '.join(lost)} of {name} cannot be held in floating point in the units of these data, so "
+            "the parameters are not those of the law that was found. Divide the data by a typical value"
+        )
     if status == Status.NOT_CONVERGED:
         if not np.isfinite(fit.objective):
             return f"the objective of {name} is not finite at the starting values. Give others with start="
@@ -35,9 +45,68 @@ def explain(fit: FitResult) -> str:
         f"{p} {'grows' if move > 0 else 'falls'} (now {fit.params[p]:.6g})" for p, move in suspects.items()
     )
     cause = _cause_in_data(fit)
-    advice = "Hold a parameter with fixed=" + ("" if cause else ", or fit the simpler law that it tends to")
     trend = f"the fit keeps improving as {motions or 'a parameter runs away'}"
-    return f"{name} has no optimum on these data: {cause}{trend}. {advice}"
+    return f"{name} has no optimum on these data: {cause}{trend}. {_advice(fit, bool(cause))}"
+
+
+def is_on_spike(fit: FitResult) -> Any:
+    """Whether a search ran away still gaining, or found nothing and took the support's end to the data."""
+    return ((fit.status == Status.NO_OPTIMUM) & ~fit._estimate.settled) | (~fit.ok & _meets_data(fit))
+
+
+def _meets_data(fit: FitResult) -> Any:
+    used = fit.sample.counts > 0
+    lower, upper = fit.sample.bounds
+    first, last = np.where(used, upper, np.inf).min(axis=-1), np.where(used, lower, -np.inf).max(axis=-1)
+    meets = np.zeros(np.shape(first), bool)
+    for p in fit._plan.model.parameters:
+        if p.edge and p.name not in fit.fixed:
+            end = first if p.edge == "lower" else last
+            with np.errstate(invalid="ignore"):
+                meets |= np.abs(fit.params[p.name] - end) < 1e-9 * np.abs(last - first) + 4 * np.spacing(
+                    abs(end)
+                )
+    return meets
+
+
+def _advice(fit: FitResult, data_at_fault: bool) -> str:
+    hold = f"Hold {' or '.join(_suspects(fit)) or 'a parameter'} with fixed=" if fit.n_params > 1 else ""
+    if data_at_fault:
+        return hold or "No parameter can be estimated from them"
+    if fit._estimator.is_likelihood and _meets_data(fit):
+        try:
+            as_estimator("mps").refuse(fit.family, fit.sample, fit._plan.fixed)
+        except ValueError:
+            return f"The support then ends on an observation. {hold or 'Fit a simpler family'}"
+        return (
+            "The support then ends on an observation. Use method='mps', whose objective stays bounded there"
+        )
+    advice = f"{hold}, or fit" if hold else "Fit"
+    return f"{advice} the simpler law that it tends to{_best_interior(fit)}"
+
+
+def _best_interior(fit: FitResult) -> str:
+    if fit._plan.started:
+        return ""
+    plan = replace(fit._plan, interior=True)
+    inner = replace(fit, _estimate=estimate_all(plan, fit.sample, fit._given))
+    if not inner.ok:
+        return ""
+    start = ", ".join(
+        f"{name!r}: {value:.6g}" for name, value in inner.params.items() if name not in fit.fixed
+    )
+    worth = (
+        f"a log-likelihood of {inner.loglik:.6g} against {fit.loglik:.6g}"
+        if fit._estimator.is_likelihood
+        else f"an objective of {inner.objective:.6g} against {fit.objective:.6g}"
+    )
+    return f". The best interior optimum has {worth}; start={{{start}}} gives it"
+
+
+def _out_of_range(fit: FitResult) -> list[str]:
+    if fit.status != Status.NOT_CONVERGED or not np.isnan(fit.loglik):
+        return []
+    return [p.name for p in fit._plan.model.parameters if not p.contains(fit.params[p.name])]
 
 
 def _on_bound(fit: FitResult) -> list[str]:
@@ -53,7 +122,11 @@ def _on_bound(fit: FitResult) -> list[str]:
 def _suspects(fit: FitResult) -> dict[str, float]:
     moves = np.nan_to_num(np.asarray(fit._estimate.suspects))
     involved = np.abs(moves) > 0.1 * np.abs(moves).max()
-    return {name: move for name, move, counts in zip(fit.params, moves, involved, strict=True) if counts}
+    return {
+        name: move
+        for name, move, counts in zip(fit.params, moves, involved, strict=True)
+        if counts and name not in fit.fixed
+    }
 
 
 def _cause_in_data(fit: FitResult) -> str:

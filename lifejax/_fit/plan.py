@@ -24,6 +24,8 @@ class Plan:
     optimiser: Any = None
     spare: tuple[Slot, ...] = ()
     """Terms of other methods to compile in with no rows, so that one search serves them all."""
+    interior: bool = False
+    """Whether an optimum is preferred to a limiting law that is better."""
 
     @property
     def family(self) -> Family:
@@ -43,3 +45,5 @@ class Estimate(NamedTuple):
     objective: Array
     status: Array
     iterations: Array
+    settled: Array
+    """Whether the objective had stopped falling, be it at an optimum or on the way to a limiting law."""

@@ -89,8 +89,9 @@ def _check_support(family: Family, sample: Sample, fixed: dict[str, Any]) -> Non
     with np.errstate(all="ignore"), jax.ensure_compile_time_eval():
         unknown = dict.fromkeys(family._names(), np.float64(np.nan))
         low, high = map(float, family._for_formulas(unknown | fixed)._support())
+        earliest = float(family._for_formulas(unknown)._support()[0])
     lower, upper = sample.bounds
-    outside = support_faults(lower, upper, (low, high), family._closed) & (sample.counts > 0)
+    outside = support_faults(lower, upper, (low, high), earliest, family._closed) & (sample.counts > 0)
     times = np.where(lower == -np.inf, upper, lower)
     ends = [f"x {'>=' if family._closed[0] else '>'} {low:g}"] * (low > -np.inf)
     ends += [f"x {'<=' if family._closed[1] else '<'} {high:g}"] * (high < np.inf)

@@ -10,6 +10,7 @@ import functools
 import operator
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from types import SimpleNamespace
 from typing import Any, NamedTuple
 
 import jax
@@ -59,6 +60,12 @@ class Space:
         scaled, data, unit = standardise(self.model, sample)
         ends = reach(scaled) if self.spans else None
         return Coordinates(self.model, self.pick(given, self.fixed), data, unit, ends, self.touches)
+
+    def box(self) -> Box:
+        """The limits of the coordinates, which no data change."""
+        data: Any = SimpleNamespace(mean=0.0, std=1.0)
+        ends = (np.ones(()), np.ones(())) if self.spans else None
+        return Coordinates(self.model, dict.fromkeys(self.fixed), data, 1.0, ends, self.touches).box
 
     def decoder(self) -> tuple[Program, Box]:
         """The map from coordinates and a frame to standardised coefficients, and the limits of the former."""
@@ -121,8 +128,9 @@ def prepare(
 
 def _is_valid(model: Model, sample: Sample, present: Array, fixed: Params) -> Array:
     # Ends that depend on a free parameter come out NaN, and rule nothing out.
-    support = model.law({**dict.fromkeys(model.names, jnp.nan), **fixed}, sample._columns)._support()
-    bad = support_faults(*sample.bounds, support, model.family._closed) & (sample.counts > 0)
+    unknown = dict.fromkeys(model.names, jnp.nan)
+    support, widest = (model.law({**unknown, **held}, sample._columns)._support() for held in (fixed, {}))
+    bad = support_faults(*sample.bounds, support, widest[0], model.family._closed) & (sample.counts > 0)
     for mask, _ in value_faults(sample.lower, sample.upper, sample.weights, sample.entry):
         bad |= mask & present
     allowed = (p.contains(fixed[p.name]) for p in model.parameters if p.name in fixed)
@@ -211,6 +219,8 @@ class Found(NamedTuple):
     correlation: Array
     suspects: Array
     iterations: Array
+    root: Array | None = None
+    """The verdict's, where a sweep needs it."""
 
 
 class Units(NamedTuple):
@@ -228,7 +238,12 @@ def _restated(space: Space, values: Params, units: Units) -> list[Array]:
 
 
 def conclude(
-    space: Space, canonical: bool, case: tuple[newton.State, Array], shared: tuple[Any, Array, Units], _: Any
+    space: Space,
+    canonical: bool,
+    for_sweep: bool,
+    case: tuple[newton.State, Array],
+    shared: tuple[Any, Array, Units],
+    _: Any,
 ) -> Found:
     """Judge a finished search from its state and its start, and restate it in the data's units."""
     (frame, size, units), (decode, box), model = shared, space.decoder(), space.model
@@ -256,7 +271,16 @@ def conclude(
     se = jnp.where(has_error, largest * norms, jnp.nan)
     correlation = jnp.where(has_error & has_error[:, None], products / (norms * norms[:, None]), jnp.nan)
     outcome = (verdict.status, verdict.value, verdict.settled)
-    return Found(both[:k], both[k:], *outcome, se, correlation, suspects, verdict.iterations)
+    return Found(
+        both[:k],
+        both[k:],
+        *outcome,
+        se,
+        correlation,
+        suspects,
+        verdict.iterations,
+        verdict.root if for_sweep else None,
+    )
 
 
 def solve(

@@ -12,9 +12,11 @@ import numpy as np
 
 from .._arrays import as_floats
 from .._data import arrange
+from .._data.sample import Sample
 from .._distributions.parameter import Parameter
 from .._fit.batches import estimate_all
-from .._fit.plan import Estimate
+from .._fit.diagnosis import is_on_spike
+from .._fit.plan import Estimate, Plan
 from .._fit.result import FitResult
 from .._status import Status, warn
 from .checks import critical_value, require_likelihood, require_single
@@ -24,6 +26,9 @@ from .wald import Intervals
 _GRID_Z = 3.3
 _GRID_POINTS = 41
 _STEPS = 120
+# A profile that has not fallen when its parameter has changed by e to this power is that of a limiting law.
+# Refits farther out fail by rounding, which casts no doubt on it.
+_AT_A_LIMIT = 10.0
 _VALUES = 2**22
 
 
@@ -34,7 +39,7 @@ class Profile:
     Attributes:
         values: An array of values for each of ``names``.
         loglik: With an axis for each name. It is -inf where the values rule out the data, and NaN where the
-            search found no finite value.
+            search found no finite value, or only an unbounded spike.
         params: The estimates at each point, by name.
         status: The status of each refit.
         maximum: The log-likelihood of the fit itself.
@@ -111,16 +116,16 @@ def _maximise(fit: FitResult, owners: np.ndarray, held: dict[str, np.ndarray], n
         for name, values in held.items():
             given[:, names.index(name)] = values
         pieces = min(len(chosen), math.ceil(len(chosen) * fit.sample.lower.shape[-1] / _VALUES))
-        parts = [estimate_all(plan, fit.sample[owners[i]], given[i]) for i in np.array_split(chosen, pieces)]
-        found = jax.tree.map(lambda *a: np.concatenate(a), *parts)
-        return found._replace(loglik=np.where(found.status == Status.INVALID_DATA, -np.inf, found.loglik))
+        parts = [_refit(plan, fit.sample[owners[i]], given[i]) for i in np.array_split(chosen, pieces)]
+        return jax.tree.map(lambda *a: np.concatenate(a), *parts)
 
     everything = np.arange(len(owners))
     found = search(
         tuple(name for name in fit._plan.started if name in others), fit._given[owners], everything
     )
     # With several parameters left there may be several optima, and the usual starts can miss the fit's own.
-    again = everything if len(others) > 1 else np.flatnonzero(found.status == Status.NOT_CONVERGED)
+    failed = (found.status == Status.NOT_CONVERGED) | np.isnan(found.loglik)
+    again = everything if len(others) > 1 else np.flatnonzero(failed)
     if others and again.size:
         local = search(others, near, again)
         better = (local.loglik > found.loglik[again] + 1e-9) | np.isnan(found.loglik[again])
@@ -128,6 +133,15 @@ def _maximise(fit: FitResult, owners: np.ndarray, held: dict[str, np.ndarray], n
         for old, new in zip(found, local, strict=True):
             old[again[better]] = new[better]
     return found
+
+
+def _refit(plan: Plan, sample: Sample, given: np.ndarray) -> Estimate:
+    """A refit as a point of the profile. One on an unbounded spike is NO_OPTIMUM, and has no value."""
+    found = estimate_all(plan, sample, given)
+    invalid = found.status == Status.INVALID_DATA
+    spike = is_on_spike(FitResult(found, sample, given, plan)) & ~invalid
+    loglik = np.select([invalid, spike], [-np.inf, np.nan], -found.objective)
+    return found._replace(loglik=loglik, status=np.where(spike, int(Status.NO_OPTIMUM), found.status))
 
 
 class _Ray(NamedTuple):
@@ -185,8 +199,9 @@ def _rough_step(fit: FitResult, p: Parameter) -> np.ndarray:
     return 0.1 * np.where(start > 0, start, np.abs(np.asarray(p.rescaled(1.0, unit, fit.params))))
 
 
-def _crossing(fit: FitResult, ray: _Ray, z: float) -> tuple[np.ndarray, np.ndarray]:
-    """The ``t`` at which the profile has fallen by ``z^2 / 2``, or ``ray.far``, and whether it is in doubt.
+def _crossing(fit: FitResult, ray: _Ray, z: float) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """The ``t`` at which the profile has fallen by ``z^2 / 2``, or ``ray.far``; whether it is in doubt; and
+    whether it is only where the regular maximum gives way to a spike.
 
     The root of twice the fall is nearly straight in ``t``. It is bracketed, then found by the Illinois rule.
     """
@@ -195,6 +210,7 @@ def _crossing(fit: FitResult, ray: _Ray, z: float) -> tuple[np.ndarray, np.ndarr
     below, above = np.full(count, -z), np.full(count, np.inf)
     near, t = fit._estimate.params.copy(), np.minimum(z, ray.far)
     doubt, was_inside, i = np.zeros(count, bool), np.zeros(count, bool), np.arange(count)
+    spike, retried = np.zeros(count, bool), np.zeros(count, bool)
     for _ in range(_STEPS):
         found = _maximise(fit, i, {ray.parameter.name: ray.at(t[i], i)}, near[i])
         with np.errstate(invalid="ignore"):
@@ -206,12 +222,20 @@ def _crossing(fit: FitResult, ray: _Ray, z: float) -> tuple[np.ndarray, np.ndarr
         inner[ins], below[ins], near[ins] = t[ins], excess[inside], found.params[inside]
         outer[out], above[out], was_inside[i] = t[out], excess[~inside], inside
         doubt[out] = found.status[~inside] == Status.NOT_CONVERGED
+        spike[out] = np.isnan(excess[~inside]) & (found.status[~inside] == Status.NO_OPTIMUM)
+        retried[ins] = False
 
         met = np.abs(excess) < 1e-7
         doubt[i[met]] = found.status[met] == Status.NOT_CONVERGED
         inner[i[met]] = t[i[met]]
         unending = inner[i] >= ray.far[i]
-        i = i[~(met | unending | (outer[i] - inner[i] < 1e-10 * np.maximum(inner[i], 1e-3)))]
+        spike[i[met | unending]] = False
+        closed = outer[i] - inner[i] < np.where(spike[i], 1e-3, 1e-10) * np.maximum(inner[i], 1e-3)
+        # A refit may have fallen on the spike only for starting far away, so it is repeated from close by.
+        retry = closed & spike[i] & ~retried[i]
+        again, place = i[retry], outer[i[retry]]
+        outer[again], above[again], retried[again] = np.inf, np.inf, True
+        i = i[~(met | unending | (closed & ~retry))]
         if not i.size:
             break
         a, b, fa, fb = inner[i], outer[i], below[i], above[i]
@@ -219,20 +243,31 @@ def _crossing(fit: FitResult, ray: _Ray, z: float) -> tuple[np.ndarray, np.ndarr
             onward = np.minimum(a * np.clip(1.1 * z / (fa + z), 1.1, 3.0), ray.far[i])
             between = a + (b - a) * np.where(fb < 10 * z, fa / (fa - fb), 0.5)
         t[i] = np.where(b < np.inf, between, onward)
+        t[again] = place
     doubt[i] = True
-    return inner, doubt
+    return inner, doubt, spike & ~doubt
 
 
 def _interval_ends(fit: FitResult, p: Parameter, sign: int, z: float) -> np.ndarray:
     ray = _ray(fit, p, sign)
-    t, doubt = _crossing(fit, ray, z)
+    t, doubt, spike = _crossing(fit, ray, z)
+    if ray.anchor is not None:
+        at_limit = doubt & (np.abs(ray.rate) * t > _AT_A_LIMIT)
+        t, doubt = np.where(at_limit, ray.far, t), doubt & ~at_limit
+    end = f"the {'upper' if sign > 0 else 'lower'} end of the profile interval of {p.name}"
+
+    def share(which: np.ndarray) -> str:
+        return f" for {which.sum()} of {len(which)} fits" * (len(which) > 1)
+
     if doubt.any():
-        share = f" for {doubt.sum()} of {len(doubt)} fits" * (len(doubt) > 1)
+        advice = "Look at fit.profile, or use method='bootstrap'"
+        warn(f"{end} is missing{share(doubt)}: the refits there did not converge. {advice}")
+    if spike.any():
         warn(
-            f"the {'upper' if sign > 0 else 'lower'} end of the profile interval of {p.name} is missing"
-            f"{share}: the refits there did not converge. Look at fit.profile, or use method='bootstrap'"
+            f"{end} is the end of its range{share(spike)}: the likelihood becomes unbounded before its "
+            "regular maximum has fallen far enough, so it rules out nothing on that side"
         )
-    return np.where(doubt, np.nan, np.where(t >= ray.far, ray.bound, ray.at(t)))
+    return np.where(doubt, np.nan, np.where((t >= ray.far) | spike, ray.bound, ray.at(t)))
 
 
 def _default_grid(fit: FitResult, p: Parameter) -> np.ndarray:

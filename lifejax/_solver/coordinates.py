@@ -17,6 +17,7 @@ import jax.numpy as jnp
 import numpy as np
 from jax import Array, lax
 
+from .._arrays import namespace
 from .._distributions.parameter import Parameter, Params
 from .._distributions.summary import Summary
 from .._models.base import Model
@@ -33,6 +34,8 @@ class Box:
 
     walls: tuple[tuple[float, float, bool, bool], ...]
     """For each coordinate, its two limits and whether each is closed."""
+    shapes: tuple[int, ...] = ()
+    """The coordinates along which other optima may lie: all but the scales, if there are any others."""
 
     def _column(self, place: int) -> np.ndarray:
         return np.array([wall[place] for wall in self.walls])
@@ -101,9 +104,9 @@ def _axis(parameter: Parameter, limits: tuple[Any, Any], touch: bool, data: Summ
     high: Any = parameter.high if parameter.high < math.inf else None
     low_closed, high_closed = parameter.low_closed, parameter.high_closed
     if limits[0] is not None:
-        low, low_closed = limits[0] if low is None else jnp.maximum(low, limits[0]), touch
+        low, low_closed = limits[0] if low is None else namespace(limits).maximum(low, limits[0]), touch
     if limits[1] is not None:
-        high, high_closed = limits[1] if high is None else jnp.minimum(high, limits[1]), touch
+        high, high_closed = limits[1] if high is None else namespace(limits).minimum(high, limits[1]), touch
     unit = data.std if parameter.location or parameter.edge else 1.0
     centre = data.mean if parameter.location else 0.0
     return Axis(parameter.name, low, high, low_closed, high_closed, unit, centre)
@@ -143,7 +146,9 @@ class Coordinates:
 
     @property
     def box(self) -> Box:
-        return Box(tuple(axis.walls() for axis in self.axes))
+        is_shape = {p.name: p.units == 0 or p.edge or p.low_closed for p in self.parameters}
+        shapes = [i for i, axis in enumerate(self.axes) if is_shape[axis.name]] or range(len(self.axes))
+        return Box(tuple(axis.walls() for axis in self.axes), tuple(shapes))
 
     @property
     def has_room(self) -> Any:

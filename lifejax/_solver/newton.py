@@ -14,7 +14,11 @@ from .problem import Point, diagonal
 from .verdict import FLAT, Path
 
 MAX_ITERATIONS = 300
+REAL_GAIN = 1e-3
+"""A smaller gain is no reason to think that a search has found another optimum."""
 _TOLERANCE = 1e-8
+# A point of a profile only has to show which way the profile goes.
+_HELD_TOLERANCE = 1e-2
 _FIRST_RADIUS, _LONGEST_MOVE = 1.0, 8.0
 _SADDLE_SHARE = 0.3
 
@@ -37,9 +41,11 @@ class State(NamedTuple):
     anchor: Array
     iterations: Array
     done: Array
+    held: Array
+    """The coordinate that stays where it is, or -1."""
 
 
-def first_state(start: Any) -> State:
+def first_state(start: Any, held: Any = -1) -> State:
     """The state of searches that are about to begin. The last axis of ``start`` has the coordinates."""
     k = start.shape[-1]
 
@@ -48,7 +54,8 @@ def first_state(start: Any) -> State:
 
     zero, count, no = every(0.0), every(np.int64(0)), every(False)
     unseen = Point(start, every(np.inf), every(0.0, k), every(0.0, k, k))
-    return State(unseen, _Step(start, zero, zero, zero, no), every(_FIRST_RADIUS), count, start, count, no)
+    step = _Step(start, zero, zero, zero, no)
+    return State(unseen, step, every(_FIRST_RADIUS), count, start, count, no, every(np.int64(held)))
 
 
 @functools.partial(jax.jit, static_argnames="box")
@@ -65,12 +72,23 @@ def advance(state: State, new: Point, box: Box, size: Array) -> State:
     grown = jnp.maximum(2 * taken.length, state.radius)
     radius = jnp.where(poor, 0.5 * taken.length, jnp.where(gain > 0.6 * taken.predicted, grown, state.radius))
     radius = jnp.where(accepted, radius, 0.25 * taken.length)
-    step = _propose(point, box, radius, state.quiet > 0, size)
-    quiet = jnp.where(step.decrement < _TOLERANCE + 1e-13 * size, state.quiet + 1, 0)
+    step = _propose(_holding(point, state.held), box, radius, state.quiet > 0, size)
+    # Tiny promises that are not kept mean that rounding has ended the search, as it does on a spike.
+    stalled = (step.decrement < 1e-6) & ~(gain > 0.01 * taken.predicted)
+    quiet = jnp.where((step.decrement < _TOLERANCE + 1e-13 * size) | stalled, state.quiet + 1, 0)
     stuck = ~jnp.isfinite(point.value) | ~(radius > 1e-14) | (state.iterations + 1 >= MAX_ITERATIONS)
     done = ((quiet > 0) & step.sharp) | (quiet > 3) | stuck
-    anchor = jnp.where(accepted & (gain > 1e-3), point.u, state.anchor)
-    return State(point, step, radius, quiet, anchor, state.iterations + 1, done)
+    done |= (state.held >= 0) & (step.decrement < _HELD_TOLERANCE)
+    anchor = jnp.where(accepted & (gain > REAL_GAIN), point.u, state.anchor)
+    return State(point, step, radius, quiet, anchor, state.iterations + 1, done, state.held)
+
+
+def _holding(point: Point, held: Array) -> Point:
+    """The same point of an objective that is at its least in the held coordinate, whatever the others are."""
+    k = len(point.u)
+    still = np.arange(k) == held
+    hessian = jnp.where(still | still[:, None], np.eye(k), point.hessian)
+    return point._replace(gradient=jnp.where(still, 0.0, point.gradient), hessian=hessian)
 
 
 def path_of(end: State, start: Array) -> Path:
@@ -79,9 +97,9 @@ def path_of(end: State, start: Array) -> Path:
     finish = last.sharp & (end.quiet > 0)
     gradient = jnp.where(last.to == point.u, point.gradient, 0.0)
     stepped = Point(last.to, point.value - last.predicted, gradient, point.hessian)
-    return Path(
-        jax.tree.map(lambda a, b: jnp.where(finish, a, b), stepped, point), start, end.anchor, end.iterations
-    )
+    crawling = (end.iterations == MAX_ITERATIONS) & (end.quiet == 0)
+    point = jax.tree.map(lambda a, b: jnp.where(finish, a, b), stepped, point)
+    return Path(point, start, end.anchor, end.iterations, crawling)
 
 
 def ended_at(path: Path) -> State:

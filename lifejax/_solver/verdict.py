@@ -23,6 +23,8 @@ class Path(NamedTuple):
     anchor: Array
     """Where the search was when it last made a real gain."""
     iterations: Array
+    crawling: Any = False
+    """Whether it was still gaining when its iterations ran out, as along a curved valley to a limit."""
 
 
 class Verdict(NamedTuple):
@@ -58,7 +60,7 @@ def judge(path: Path, box: Box, size: Array) -> Verdict:
     fled = jnp.any((jnp.abs(u) > 6) & (jnp.abs(u) > jnp.abs(path.start) + 3))
     cases = (
         (~jnp.isfinite(point.value), Status.NOT_CONVERGED),
-        (walled | (stationary & flat & drifted) | (~stationary & fled), Status.NO_OPTIMUM),
+        (walled | (stationary & flat & drifted) | ((~stationary | path.crawling) & fled), Status.NO_OPTIMUM),
         (~stationary | saddle, Status.NOT_CONVERGED),
         (flat, Status.NOT_IDENTIFIED),
         (jnp.any(on_low | on_high), Status.BOUNDARY),

@@ -38,5 +38,7 @@ def at_values(d, data, loglik=np.nan, fixed=()):
     params = np.array(list(d.params.values()), float)
     k = len(params)
     missing, loglik, zero = np.full(k, np.nan), np.array(loglik), np.array(0)
-    found = Estimate(params, missing, np.full((k, k), np.nan), missing, loglik, -loglik, zero, zero)
+    found = Estimate(
+        params, missing, np.full((k, k), np.nan), missing, loglik, -loglik, zero, zero, np.array(True)
+    )
     return lj.Fit(found, as_sample(data), params, Plan(Plain(type(d)), as_estimator("mle"), tuple(fixed)))

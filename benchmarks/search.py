@@ -1,0 +1,111 @@
+"""How often the default search finds the best of many wide random starts, and what it costs."""
+
+import time
+import warnings
+from collections.abc import Iterator, Mapping, Sequence
+from typing import Any
+
+import numpy as np
+
+import lifejax as lj
+from lifejax._fit.diagnosis import is_on_spike
+
+from .measure import print_table
+
+STARTS = 200
+_SIZES = (20, 100)
+_CENSORED = 0.4
+_MISS = 1e-3
+_GENERATORS = (
+    lj.transmuted,
+    lj.record_transmuted,
+    lj.marshall_olkin,
+    lj.inverse,
+    lj.exponentiated,
+    lj.shifted,
+)
+
+
+def default_families() -> dict[str, Any]:
+    return dict(lj.families) | {family.name: family for family in (g(lj.Weibull) for g in _GENERATORS)}
+
+
+def _anywhere(family: Any, x: np.ndarray, rng: np.random.Generator, spread: float) -> dict[str, np.ndarray]:
+    """Random parameters for samples of size about 1, with an axis for the starts."""
+    shape, values = (len(x), STARTS), {}
+    for p in family.parameters:
+        distance = np.exp(rng.normal(0.0, spread, shape))
+        if p.edge == "lower":
+            least = x.min(axis=1, keepdims=True)
+            values[p.name] = least / (1 + distance) if p.low == 0 else least - distance
+        elif p.edge == "upper":
+            values[p.name] = x.max(axis=1, keepdims=True) + distance
+        elif np.isfinite(p.high - p.low):
+            values[p.name] = rng.uniform(p.low, p.high, shape)
+        elif np.isfinite(p.low) or np.isfinite(p.high):
+            values[p.name] = p.low + distance if np.isfinite(p.low) else p.high - distance
+        else:
+            values[p.name] = np.log(distance)
+    return values
+
+
+def _samples(family: Any, count: int, n: int, rng: np.random.Generator) -> np.ndarray:
+    """Half from a lognormal law, and half from the family's fits to those."""
+    wrong = np.exp(rng.uniform(0.3, 1.0, (count, 1)) * rng.normal(size=(count, n)))
+    if not np.all(lj.fit(family, wrong).status != lj.Status.INVALID_DATA):
+        wrong = wrong / (1 + wrong)
+    fits = lj.fit(family, wrong)
+    own = np.asarray(fits.distribution.ppf(rng.uniform(size=(n, count)))).T
+    usable = fits.ok & np.isfinite(own).all(axis=1) & (np.arange(count) % 2 == 0)
+    return np.where(usable[:, None], own, wrong)
+
+
+def _trial(family: Any, method: str, x: np.ndarray, share: float, rng: np.random.Generator) -> Any:
+    """Which samples were missed, which of those got an estimate, the iterations and the seconds."""
+    others = np.take_along_axis(x, rng.integers(x.shape[1], size=x.shape), axis=1)
+    # A unit is withdrawn at the time of another, which alone would censor half of them.
+    withdrawal = np.where(rng.uniform(size=x.shape) < 2 * share, others, np.inf)
+    times, failed = np.minimum(x, withdrawal), x <= withdrawal
+
+    def data(index: Any) -> Any:
+        return lj.Sample.right_censored(times[index], failed[index]) if share else times[index]
+
+    lj.fit(family, data(np.s_[:]), method)
+    began = time.perf_counter()
+    fit = lj.fit(family, data(np.s_[:]), method)
+    seconds = time.perf_counter() - began
+    many = lj.fit(family, data(np.s_[:, None]), method, start=_anywhere(family, times, rng, 2.0))
+    counts = many._estimate.settled & ~is_on_spike(many) & (many.status < lj.Status.NOT_CONVERGED)
+    best = np.where(counts, many.objective, np.inf).min(axis=1)
+    missed = ~(fit.objective <= best + _MISS) & np.isfinite(best) | (is_on_spike(fit) & many.ok.any(axis=1))
+    return missed, missed & fit.ok, fit.iterations, np.full(len(x), seconds / len(x))
+
+
+def _rows(
+    families: Mapping[str, Any], methods: Sequence[str], count: int, rates: list[float]
+) -> Iterator[Any]:
+    for name, family in families.items():
+        for method in methods:
+            rng = np.random.default_rng(0)
+            trials = [
+                _trial(family, method, _samples(family, count, n, rng), share, rng)
+                for n in _SIZES
+                for share in ((0.0, _CENSORED) if method == "mle" else (0.0,))
+            ]
+            missed, wrong, iterations, seconds = map(np.concatenate, zip(*trials, strict=True))
+            rates.append(missed.mean())
+            cost = f"{iterations.mean():.0f}", f"{1e6 * seconds.mean():.0f}"
+            yield name, method, len(missed), missed.sum(), wrong.sum(), *cost
+
+
+def run(
+    families: Mapping[str, Any] | None = None, methods: Sequence[str] = ("mle",), count: int = 50
+) -> bool:
+    """Print the table, and return whether no family missed on more than 0.5% of its samples."""
+    print(f"The default search against the best of {STARTS} random starts. A miss is {_MISS} or more.")
+    rates: list[float] = []
+    header = ("family", "method", "samples", "missed", "of these, with an estimate", "iterations", "µs a fit")
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore", lj.FitWarning)
+        print_table(header, _rows(families or default_families(), methods, count, rates))
+    return max(rates) <= 0.005
