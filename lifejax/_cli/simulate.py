@@ -105,9 +105,11 @@ def _workers(address: str | None) -> Iterator[Any]:
         client = Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
     except (OSError, ValueError) as error:
         raise ValueError(f"cannot reach a Dask scheduler at {address}: {error}") from None
-    # Dask would log every failed attempt to reach a scheduler that has gone.
-    logging.getLogger("distributed").setLevel(logging.CRITICAL)
-    with client:
+    # Dask and Tornado would log a traceback for every request to a scheduler that has gone.
+    with contextlib.ExitStack() as stack:
+        stack.callback(logging.disable, logging.root.manager.disable)
+        logging.disable(logging.ERROR)
+        stack.enter_context(client)
         if not client.nthreads():
             note(f"The scheduler at {address} has no workers yet; waiting for one.")
         yield client

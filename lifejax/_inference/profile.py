@@ -140,8 +140,9 @@ def _refit(plan: Plan, sample: Sample, given: np.ndarray) -> Estimate:
     found = estimate_all(plan, sample, given)
     invalid = found.status == Status.INVALID_DATA
     spike = is_on_spike(FitResult(found, sample, given, plan)) & ~invalid
-    loglik = np.select([invalid, spike], [-np.inf, np.nan], -found.objective)
-    return found._replace(loglik=loglik, status=np.where(spike, int(Status.NO_OPTIMUM), found.status))
+    loglik: Any = np.select([invalid, spike], [-np.inf, np.nan], -found.objective)
+    status: Any = np.where(spike, int(Status.NO_OPTIMUM), found.status)
+    return found._replace(loglik=loglik, status=status)
 
 
 class _Ray(NamedTuple):
