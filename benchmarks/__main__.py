@@ -7,7 +7,7 @@ import sys
 
 import jax
 
-from . import fits, growth, papers, scale, special, startup, studies
+from . import fits, growth, papers, scale, search, special, startup, studies
 from .measure import CORES
 
 
@@ -16,6 +16,7 @@ def main() -> int:
     parts = {
         "studies": studies.run,
         "fits": lambda: fits.run(options.samples),
+        "search": search.run,
         "growth": growth.run,
         "startup": startup.run,
         "special": special.main,

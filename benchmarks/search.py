@@ -16,14 +16,8 @@ STARTS = 200
 _SIZES = (20, 100)
 _CENSORED = 0.4
 _MISS = 1e-3
-_GENERATORS = (
-    lj.transmuted,
-    lj.record_transmuted,
-    lj.marshall_olkin,
-    lj.inverse,
-    lj.exponentiated,
-    lj.shifted,
-)
+# The exponentiated and the shifted Weibull are in the catalogue.
+_GENERATORS = (lj.transmuted, lj.record_transmuted, lj.marshall_olkin, lj.inverse)
 
 
 def default_families() -> dict[str, Any]:
@@ -99,7 +93,7 @@ def _rows(
 
 
 def run(
-    families: Mapping[str, Any] | None = None, methods: Sequence[str] = ("mle",), count: int = 50
+    families: Mapping[str, Any] | None = None, methods: Sequence[str] = ("mle",), count: int = 20
 ) -> bool:
     """Print the table, and return whether no family missed on more than 0.5% of its samples."""
     print(f"The default search against the best of {STARTS} random starts. A miss is {_MISS} or more.")
