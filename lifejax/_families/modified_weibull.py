@@ -28,7 +28,7 @@ class ModifiedWeibull(FromHazard):
     """``S = exp(-alpha x - theta x^beta)`` on x > 0 (Sarhan and Zaindin 2009).
 
     The likelihood is unbounded as ``beta`` grows, and can have narrow maxima on the way that describe only
-    the largest few values. A fit gives the best interior maximum that moderate starts lead to.
+    the largest few values. A fit gives the best interior maximum that its search meets.
     """
 
     name = "modified_weibull"

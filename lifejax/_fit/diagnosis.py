@@ -70,7 +70,8 @@ def _meets_data(fit: FitResult) -> Any:
 
 
 def _advice(fit: FitResult, data_at_fault: bool) -> str:
-    hold = f"Hold {' or '.join(_suspects(fit)) or 'a parameter'} with fixed=" if fit.n_params > 1 else ""
+    can_hold = fit.n_params > 1 or not fit.fixed
+    hold = f"Hold {' or '.join(_suspects(fit)) or 'a parameter'} with fixed=" if can_hold else ""
     if data_at_fault:
         return hold or "No parameter can be estimated from them"
     if fit._estimator.is_likelihood and _meets_data(fit):

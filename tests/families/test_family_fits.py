@@ -17,6 +17,8 @@ FITS = [
     if not entry.get("censoring") and entry["method"] not in ("mom", "mml")
 ]
 RIDGES = {"rayleigh_pareto", "truncated_rayleigh_pareto"}
+# The Lomax parent is barely told from its exponential limit on a short range, so most samples run to that.
+SHARE_WITH_ESTIMATE = {"rst_lomax": 0.3}
 REPLICATIONS = 60
 
 
@@ -66,7 +68,7 @@ def test_parameters_are_recovered(name):
         assert not np.any(status <= lj.Status.BOUNDARY)
         return
     found = status <= lj.Status.BOUNDARY
-    assert found.mean() > 0.3
+    assert found.mean() >= SHARE_WITH_ESTIMATE.get(name, 0.9)
     for key in truth.keys() - fixed.keys():
         low, high = np.quantile(fit.params[key][found], [0.05, 0.95])
         # An estimate of an end of the support may always lie on one side of it.
@@ -78,15 +80,18 @@ def test_parameters_are_recovered(name):
 def test_a_fit_does_not_depend_on_the_units(name):
     _, x, fixed, fit = trial(name)
     parameters = lj.families[name].parameters
-    found = np.asarray(fit.status) <= lj.Status.BOUNDARY
     for factor in (1e-9, 1e9):
+        # An estimate that floating point cannot hold in these units is none.
+        restated = np.abs([p.rescaled(fit.params[p.name], factor, fit.params) for p in parameters])
+        fits_in = ((restated > 0) | (np.array(list(fit.params.values())) == 0)) & (restated < np.inf)
+        found = fit.ok & fits_in.all(axis=0)
         held = {p.name: p.rescaled(fixed[p.name], factor, fixed) for p in parameters if p.name in fixed}
         scaled = lj.fit(name, x * factor, fixed=held)
         assert np.array_equal(np.asarray(scaled.status) <= lj.Status.BOUNDARY, found)
         assert np.array_equal(scaled.status[found], fit.status[found])
         gap = np.abs(scaled.loglik + x.shape[1] * np.log(factor) - fit.loglik)
         # Where the likelihood is unbounded, the value that a search stops at means nothing.
-        assert np.all(gap[found] < 1e-6) and np.median(gap) < 1e-3
+        assert np.all(gap[found] < 1e-6) and np.nanmedian(gap) < 1e-3
         for p in parameters:
             floor = 1e-9 if p.units == 0 else 0.0
             expected = np.asarray(p.rescaled(fit.params[p.name], factor, fit.params))
