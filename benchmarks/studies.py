@@ -53,8 +53,12 @@ def excess_of_r(name: str, replications: int = _CHECKED) -> np.ndarray:
         for i, method in enumerate(design["methods"]):
             ours = study.estimates(*cell, method).to_numpy()[:, : found.shape[-1]]
             solved = np.isfinite(found[:, i]).all(axis=1)
+            # L-BFGS-B can end a rounding error beyond a bound.
             laws = (
-                {p.name: v for p, v in zip(family.parameters, each[solved].T, strict=True)}
+                {
+                    p.name: np.clip(v, p.low, p.high)
+                    for p, v in zip(family.parameters, each[solved].T, strict=True)
+                }
                 for each in (ours, found[:, i])
             )
             own, other = (lj.fit(family, data[solved], method, fixed=law).objective for law in laws)

@@ -73,7 +73,7 @@ def _advice(fit: FitResult, data_at_fault: bool) -> str:
     can_hold = fit.n_params > 1 or not fit.fixed
     hold = f"Hold {' or '.join(_suspects(fit)) or 'a parameter'} with fixed=" if can_hold else ""
     if data_at_fault:
-        return hold or "No parameter can be estimated from them"
+        return hold or f"That is so even with {' and '.join(fit.fixed)} held by fixed="
     if fit._estimator.is_likelihood and _meets_data(fit):
         try:
             as_estimator("mps").refuse(fit.family, fit.sample, fit._plan.fixed)

@@ -95,4 +95,4 @@ def test_advice_fits_the_case():
     x = 5 + stats.weibull_min(0.6).ppf(POSITIONS)
     assert "method='mps'" in lj.fit("weibull3", x).message and lj.fit("weibull3", x, "mps").ok
     alone = lj.fit("weibull", lj.Sample.right_censored(x, np.zeros(20)), fixed={"shape": 2.0})
-    assert "no failures" in alone.message and "fixed=" not in alone.message
+    assert "no failures" in alone.message and "Hold" not in alone.message
