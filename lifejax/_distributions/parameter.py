@@ -101,3 +101,5 @@ class Chart:
     parameters: tuple[Parameter, ...]
     to_params: Callable[[Params, Any], Params]
     from_params: Callable[[Params, Any], Params]
+    unimodal: tuple[str, ...] = ()
+    """Those that have one optimum once the others are held, so that no other is sought along them."""

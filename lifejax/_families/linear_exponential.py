@@ -38,7 +38,8 @@ def _unit(data: Summary) -> Array:
 
 def share_chart(*others: Parameter) -> Chart:
     """Coordinates with ``H^gamma = exp(level) (share t + (1 - share) t^2)^gamma``, t being 1 mid-sample."""
-    return Chart((Parameter("level", REAL), Parameter("share", "[0, 1]"), *others), _to_rates, _from_rates)
+    parameters = (Parameter("level", REAL), Parameter("share", "[0, 1]"), *others)
+    return Chart(parameters, _to_rates, _from_rates, unimodal=("level", "gamma"))
 
 
 def share_starts(data: Summary, share: Any, p: Any = 0.0, power: bool = True) -> Starts:

@@ -155,6 +155,12 @@ class Kernel:
                 for a in (*jax.tree.leaves(batch.shared), *places)
             ),
         ]
+        some_rest = self.repeated and columns[0].any() and not columns[0].all()
+        chosen = np.flatnonzero(columns[0]) if some_rest else None
+        if chosen is not None:
+            # A tile takes its steps together, so the cases with work left are packed into as few as possible.
+            before, total = columns[1:], len(chosen)
+            columns = [column if len(column) == 1 else column[chosen] for column in columns]
         tile = code.details["tile"]
         most = code.details["table"][transposed] - tile
         most = min(most, max(1, _VALUES_A_CALL // max(1, sum(data.lengths))))
@@ -173,11 +179,13 @@ class Kernel:
             parts.append((found.T if transposed else found)[:count])
         lines, results, start = parts[0] if len(parts) == 1 else np.concatenate(parts), [], 0
         leading = (data.count,) if batch.cases is None else (data.count, each)
-        for result in code.results:
+        for place, result in enumerate(code.results):
             stop = start + math.prod(result.shape)
-            results.append(
-                lines[:, start:stop].astype(result.dtype, copy=False).reshape(leading + result.shape)
-            )
+            values = lines[:, start:stop].astype(result.dtype, copy=False).reshape(total, *result.shape)
+            if chosen is not None:
+                updated, values = values, before[place].astype(result.dtype)
+                values[chosen] = updated
+            results.append(values.reshape(leading + result.shape))
             start = stop
         return jax.tree.unflatten(code.structure, results)
 

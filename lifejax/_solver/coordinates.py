@@ -147,6 +147,7 @@ class Coordinates:
     @property
     def box(self) -> Box:
         is_shape = {p.name: p.units == 0 or p.edge or p.low_closed for p in self.parameters}
+        is_shape |= dict.fromkeys(self.chart.unimodal if self.chart else (), False)
         shapes = [i for i, axis in enumerate(self.axes) if is_shape[axis.name]] or range(len(self.axes))
         return Box(tuple(axis.walls() for axis in self.axes), tuple(shapes))
 
