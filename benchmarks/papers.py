@@ -15,7 +15,7 @@ _EXAMPLES = Path(__file__).parent.parent / "examples"
 
 
 def _rows(folder: str) -> Iterator[Any]:
-    settings = os.environ | {"LIFEJAX_CACHE": "0"}
+    settings = os.environ | {"LIFEJAX_CACHE": "off"}
     for paper in ("rst_maxwell", "modified_muth", "maxwell", "rtgle"):
         command = [sys.executable, str(_EXAMPLES / f"{paper}.py"), "--only", "study", "--output", folder]
         process = partial(subprocess.run, command, env=settings, check=True, capture_output=True)
