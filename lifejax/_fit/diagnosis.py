@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from .._estimators import as_estimator
+from .._solver.standardise import reach
 from .._status import Status
 from .batches import estimate_all
 from .result import FitResult
@@ -55,9 +56,7 @@ def is_on_spike(fit: FitResult) -> Any:
 
 
 def _meets_data(fit: FitResult) -> Any:
-    used = fit.sample.counts > 0
-    lower, upper = fit.sample.bounds
-    first, last = np.where(used, upper, np.inf).min(axis=-1), np.where(used, lower, -np.inf).max(axis=-1)
+    first, last = reach(fit.sample)
     meets = np.zeros(np.shape(first), bool)
     for p in fit._plan.model.parameters:
         if p.edge and p.name not in fit.fixed:

@@ -77,7 +77,7 @@ class Search:
         each = self._conclude(ends, starts)
         if self._is_global and self._is_by_newton and limit is None:
             each = self._swept(each, ends, starts)
-        if starts.shape[1] == each.value.shape[1] == 1:
+        if each.value.shape[1] == 1:
             found = jax.tree.map(lambda a: a[:, 0], each)
         else:
             settled = each.status <= int(Status.BOUNDARY) if self.plan.interior else each.settled
@@ -175,7 +175,7 @@ class Search:
         ends = self._iterate(newton.first_state(leads)._replace(done=~worth))
         # These searches are judged as if they had come all the way from the first start.
         gain = origin.level[:, None] - ends.point.value
-        slight = (gain > -newton.REAL_GAIN) & (gain < newton.REAL_GAIN)
+        slight = abs(gain) < newton.REAL_GAIN
         ends = ends._replace(anchor=xp.where(slight[..., None], u[:, None], ends.anchor))
         more = self._conclude(ends, xp.broadcast_to(starts[:, :1], leads.shape))
         # Farther along the same ridge, only rounding could give another verdict.

@@ -205,12 +205,11 @@ def _recall(key: Any) -> Code | None:
         return _memory.get(key)
 
 
-def _remember(key: Any, code: Code) -> Code:
+def _remember(key: Any, code: Code) -> None:
     with _lock:
         _memory[key] = code
         while len(_memory) > MOST_IN_MEMORY:
             _memory.popitem(last=False)
-    return code
 
 
 def _forget(keys: Sequence[Any]) -> None:

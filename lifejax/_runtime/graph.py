@@ -21,6 +21,7 @@ from jax import lax
 from jax.extend import core
 
 from . import primitives
+from .interpreting import interpret
 
 SHORT = 8
 """An axis up to this long is taken apart. A longer one stays a vector."""
@@ -193,18 +194,7 @@ class Graph:
 
     def inline(self, closed: Any, arguments: Sequence[Value]) -> list[Value]:
         """The results of a jaxpr."""
-        jaxpr = closed.jaxpr
-        values = dict(zip(jaxpr.invars, arguments, strict=True))
-        for variable, constant in zip(jaxpr.constvars, closed.consts, strict=True):
-            values[variable] = self._constant(constant, variable.aval)
-
-        def read(atom: Any) -> Value:
-            return self._constant(atom.val, atom.aval) if isinstance(atom, core.Literal) else values[atom]
-
-        for equation in jaxpr.eqns:
-            results = self._equation(equation, [read(atom) for atom in equation.invars])
-            values.update(zip(equation.outvars, results, strict=True))
-        return [read(atom) for atom in jaxpr.outvars]
+        return interpret(closed, arguments, self._constant, self._equation)
 
     def _equation(self, equation: Any, inputs: list[Value]) -> Sequence[Value]:
         name, params = equation.primitive.name, equation.params

@@ -15,6 +15,7 @@ import numpy as np
 from jax.extend import core
 
 from .identity import PACKAGE
+from .interpreting import interpret
 from .primitives import settings_of
 
 Slot = int
@@ -127,18 +128,9 @@ class _Builder:
         return self._seen[key][0]
 
     def inline(self, closed: core.ClosedJaxpr, inputs: Sequence[Slot]) -> tuple[Slot, ...]:
-        jaxpr = closed.jaxpr
-        slots = dict(zip(jaxpr.invars, inputs, strict=True))
-        for variable, value in zip(jaxpr.constvars, closed.consts, strict=True):
-            slots[variable] = self.constant(value, variable.aval)
-
-        def read(atom: Any) -> Slot:
-            return self.constant(atom.val, atom.aval) if isinstance(atom, core.Literal) else slots[atom]
-
-        for equation in jaxpr.eqns:
-            results = self._add(equation, tuple(map(read, equation.invars)))
-            slots.update(zip(equation.outvars, results, strict=True))
-        return tuple(map(read, jaxpr.outvars))
+        return tuple(
+            interpret(closed, inputs, self.constant, lambda each, slots: self._add(each, tuple(slots)))
+        )
 
     def _add(self, equation: core.JaxprEqn, inputs: tuple[Slot, ...]) -> tuple[Slot, ...]:
         name = equation.primitive.name

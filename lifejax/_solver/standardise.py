@@ -5,6 +5,7 @@ from typing import Any
 import jax.numpy as jnp
 from jax import Array, lax
 
+from .._arrays import namespace
 from .._data.sample import Sample
 from .._distributions.summary import Summary
 from .._models.base import Model
@@ -43,6 +44,6 @@ def standardise(model: Model, sample: Sample) -> tuple[Sample, Summary, Any]:
 def reach(sample: Sample) -> tuple[Array, Array]:
     """The support must start before the first of these times and end after the second."""
     lower, upper = sample.bounds
-    used = sample.counts > 0
-    first, last = jnp.min(jnp.where(used, upper, jnp.inf)), jnp.max(jnp.where(used, lower, -jnp.inf))
-    return jnp.where(first < jnp.inf, first, last), jnp.where(last > -jnp.inf, last, first)
+    xp, used = namespace(sample), sample.counts > 0
+    first, last = xp.where(used, upper, xp.inf).min(axis=-1), xp.where(used, lower, -xp.inf).max(axis=-1)
+    return xp.where(first < xp.inf, first, last), xp.where(last > -xp.inf, last, first)
