@@ -4,6 +4,11 @@ from . import plot as plot
 from . import special as special
 from ._catalogue import families as families
 from ._compare import compare as compare
+from ._compound.competing import competing_risks as competing_risks
+from ._compound.mixture import mixture as mixture
+from ._compound.shares import cure as cure
+from ._compound.shares import zero_inflated as zero_inflated
+from ._compound.step_stress import step_stress as step_stress
 from ._custom.check import check as check
 from ._custom.define import define as define
 from ._data.sample import Sample as Sample
@@ -41,6 +46,8 @@ from ._generators.exponentiated import exponentiated as exponentiated
 from ._generators.inverse import inverse as inverse
 from ._generators.marshall_olkin import marshall_olkin as marshall_olkin
 from ._generators.mixture import Mixture as Mixture
+from ._generators.proportional import proportional_hazards as proportional_hazards
+from ._generators.proportional import proportional_odds as proportional_odds
 from ._generators.record_transmuted import record_transmuted as record_transmuted
 from ._generators.reflected_shifted_truncated import (
     reflected_shifted_truncated as reflected_shifted_truncated,
@@ -49,6 +56,7 @@ from ._generators.shifted import shifted as shifted
 from ._generators.transmuted import transmuted as transmuted
 from ._generators.truncated import truncated as truncated
 from ._inference.fit import Fit as Fit
+from ._inference.fit import RegressionFit as RegressionFit
 from ._inference.fit import fit as fit
 from ._inference.information import fisher_information as fisher_information
 from ._inference.kaplan_meier import kaplan_meier as kaplan_meier

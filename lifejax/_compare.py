@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
 
@@ -12,15 +12,17 @@ from ._arrays import require_float64
 from ._catalogue import as_family
 from ._catalogue import families as catalogue
 from ._data import arrange
+from ._data.labelled import by_label
 from ._data.sample import Sample
 from ._distributions.base import Family
 from ._estimators import as_estimator
 from ._fit.request import make_plan, run_fit
 from ._inference.checks import one_of
-from ._inference.fit import Fit
+from ._inference.fit import Fit, with_inference
 from ._inference.page import Page, Shown, decimals, number
 from ._inference.risk_sets import has_order
 from ._inference.summary import CRITERIA, describe_sample
+from ._models.formulas import Formulas
 from ._runtime.blocks import in_parallel
 from ._status import Status
 
@@ -88,6 +90,9 @@ def compare(
     method: str = "mle",
     criterion: str = "aic",
     fixed: Mapping[str, Mapping[str, Any]] | None = None,
+    *,
+    covariates: Any = None,
+    formula: str | Mapping[str, Any] | None = None,
 ) -> Comparison:
     """Fit several families to one sample and rank them. One that fails gets a row that says why.
 
@@ -98,24 +103,38 @@ def compare(
         method: The estimation method, as in ``fit``.
         criterion: ``aic``, ``aicc``, ``bic``, ``hqic``, ``caic``, ``ks``, ``cvm`` or ``ad``. Less is better.
         fixed: For a family's name or label, the parameters to hold.
+        covariates: With ``formula``, as in ``fit``. Each family takes one formula on its scale or location; or
+            a dict gives a formula, or formulas by parameter, for each family's name or label.
     """
     require_float64()
     as_estimator(method)
     one_of(criterion, "criterion", (*CRITERIA, *_STATISTICS))
-    sample, chosen, held = arrange.as_sample(data), _by_label(families), dict(fixed or {})
+    sample, chosen, held = arrange.as_sample(data), _labelled(families), dict(fixed or {})
     if sample.batch_shape:
         raise ValueError(f"compare takes one sample, but the data are a batch of shape {sample.batch_shape}")
-    if criterion in _STATISTICS and not has_order(sample):
+    if criterion in _STATISTICS and not has_order(replace(sample, limit=None)):
         raise ValueError(f"criterion {criterion!r} needs the order of the failures, which these data hide")
+    formulas = _formulas(formula, covariates, chosen)
+    if not all(family._causes for family in chosen.values()):
+        # Likelihoods can be compared only if they are of the same data.
+        sample = replace(sample, cause=None)
+    if formula is not None:
+        _, covariates = by_label(data=data, covariates=covariates)
     for label, values in held.items():
         if label not in chosen:
             raise ValueError(f"fixed is by family, and {label!r} is not among {', '.join(chosen)}")
-        if any(value.ndim for value in make_plan(chosen[label], method, values, None, None)[1].values()):
+        model = Formulas.of(chosen[label], formulas[label], covariates)[0] if formulas else chosen[label]
+        if any(value.ndim for value in make_plan(model, method, values, None, None)[1].values()):
             raise ValueError(f"the fixed values of {label} must be single numbers")
 
     # The families with most parameters compile longest, so they start first.
     labels = sorted(chosen, key=lambda label: -len(chosen[label].parameters))
-    tried = in_parallel(lambda label: _attempt(label, chosen[label], sample, method, held.get(label)), labels)
+
+    def attempt(label: str) -> tuple[dict[str, Any], Fit | None]:
+        options = {"fixed": held.get(label), "covariates": covariates, "formula": formulas.get(label)}
+        return _attempt(label, chosen[label], sample, method, options)
+
+    tried = in_parallel(attempt, labels)
     outcomes = dict(zip(labels, tried, strict=True))
     if len(tried) > 1 and not any(fit for _, fit in tried) and len({row["message"] for row, _ in tried}) == 1:
         raise ValueError(tried[0][0]["message"])
@@ -133,7 +152,18 @@ def compare(
     return Comparison(rows, {label: fit for label, (_, fit) in ranked.items() if fit}, method, criterion)
 
 
-def _by_label(families: Any) -> dict[str, Family]:
+def _formulas(formula: Any, covariates: Any, chosen: Mapping[str, Family]) -> dict[str, Any]:
+    """Each family's formula, by label."""
+    if (formula is None) != (covariates is None):
+        raise ValueError("covariates= and formula= go together, as in covariates=frame, formula='temp'")
+    if not isinstance(formula, Mapping) or not formula.keys() & chosen.keys():
+        return {} if formula is None else dict.fromkeys(chosen, formula)
+    if odd := formula.keys() ^ chosen.keys():
+        raise ValueError(f"a formula by family needs one for each of {', '.join(chosen)}; see {min(odd)!r}")
+    return dict(formula)
+
+
+def _labelled(families: Any) -> dict[str, Family]:
     if families is None or isinstance(families, str | type):
         families = COMMON if families is None else list(catalogue) if families == "all" else [families]
     if isinstance(families, Mapping):
@@ -149,23 +179,27 @@ def _by_label(families: Any) -> dict[str, Family]:
 
 
 def _attempt(
-    label: str, family: Family, sample: Sample, method: str, fixed: Any
+    label: str, family: Family, sample: Sample, method: str, options: Mapping[str, Any]
 ) -> tuple[dict[str, Any], Fit | None]:
     row: dict[str, Any] = {
         "family": label,
         "status": "",
-        "n_params": len(family.parameters) - len(fixed or ()),
+        "n_params": len(family.parameters) - len(options["fixed"] or ()),
     }
     row |= dict.fromkeys(("loglik", *CRITERIA, "delta", *_GOF), math.nan) | {"params": {}, "se": {}}
     try:
-        found = run_fit(family, sample, method, fixed)
-        fit = Fit(found._estimate, found.sample, found._given, found._plan)
-        gof = fit.gof() if fit.ok and has_order(sample) else None
+        fit = with_inference(run_fit(family, sample, method, **options))
+        gof = fit.gof() if fit.ok and has_order(replace(sample, limit=None)) else None
     except ValueError as error:
         return row | {"status": Status.INVALID_DATA.name, "message": str(error)}, None
     except Exception as error:  # A user's own family may raise anything, and must not stop the others.
         return row | {"status": "ERROR", "message": f"{type(error).__name__}: {error}"}, None
-    row |= {"status": fit.status.name, "loglik": float(fit.loglik), "message": fit.message}
+    row |= {
+        "status": fit.status.name,
+        "n_params": fit.n_params,
+        "loglik": float(fit.loglik),
+        "message": fit.message,
+    }
     if fit.ok:
         row |= {key: float(getattr(fit, key)) for key in CRITERIA}
         row |= {key: {name: float(v) for name, v in getattr(fit, key).items()} for key in ("params", "se")}

@@ -1,5 +1,6 @@
 """The tables and samples of the cases in regression.json, compound.json and estimators.json."""
 
+import contextlib
 from pathlib import Path
 
 import numpy as np
@@ -18,7 +19,11 @@ def data_file(name):
 
 
 def derived(table, case):
-    return table.assign(**{name: table.eval(text) * 1.0 for name, text in case.get("derived", {}).items()})
+    """With those of the case's derived columns that can be made from the table's."""
+    for column, text in case.get("derived", {}).items():
+        with contextlib.suppress(pd.errors.UndefinedVariableError):
+            table = table.assign(**{column: table.eval(text) * 1.0})
+    return table
 
 
 def table_of(case):
@@ -36,3 +41,14 @@ def sample_of(case):
         upper = np.nan_to_num(columns.pop("upper"), nan=np.inf)
         return lj.Sample.intervals(columns.pop("lower"), upper, **columns)
     return lj.Sample.right_censored(**{"event": 1} | columns)
+
+
+def name(case):
+    return case["name"]
+
+
+def predicted(prediction, causes=()):
+    """The function of a distribution that a prediction is of."""
+    if prediction["what"] == "cumulative_incidence":
+        return lambda d: d.cumulative_incidence(prediction["t"], 1 + causes.index(prediction["cause"]))
+    return lambda d: d.ppf(prediction["p"]) if prediction["what"] == "quantile" else d.sf(prediction["t"])

@@ -15,9 +15,9 @@ import lifejax as lj
 
 ROOT = Path(__file__).parent.parent
 LAYERS = [
-    "_version _status _arrays _limits datasets",
+    "_version _status _arrays _limits _words datasets",
     "_runtime special",
-    "_distributions _catalogue _generators _families _custom",
+    "_distributions _catalogue _generators _families _custom _compound",
     "_data",
     "_models _estimators",
     "_solver",

@@ -30,7 +30,7 @@ def _converted(data: Any) -> Sample:
     if isinstance(data, Sample):
         if not isinstance(data.lower, np.ndarray | jax.Array) or data.lower.dtype.kind != "f":
             raise TypeError(
-                "build a Sample with Sample.exact, right_censored, intervals, type2 or progressive"
+                "build a Sample with Sample.exact, right_censored, intervals, type2, progressive or records"
             )
         return data
     if _is_from_scipy(data):
@@ -84,6 +84,7 @@ def stack(samples: Sequence[Sample]) -> Sample:
     def alike(sample: Sample) -> Sample:
         shape = sample.lower.shape
         neutral = {"upper": sample.lower, "weights": np.ones(shape), "entry": np.full(shape, -np.inf)}
+        neutral |= {"limit": np.full(shape, np.inf), "cause": np.zeros(shape)}
         lacking = used - sample._columns.keys()
         if unknown := lacking - neutral.keys():
             raise ValueError(f"some samples of the list have the {min(unknown)}, and some do not")

@@ -7,7 +7,14 @@ import numpy as np
 Fault = tuple[Any, str]
 
 
-def value_faults(lower: Any, upper: Any, weights: Any, entry: Any) -> list[Fault]:
+def value_faults(
+    lower: Any,
+    upper: Any = None,
+    weights: Any = None,
+    entry: Any = None,
+    limit: Any = None,
+    cause: Any = None,
+) -> list[Fault]:
     """Masks of the rows that no family could fit, each with the reason."""
     if upper is None:
         upper = lower
@@ -26,6 +33,16 @@ def value_faults(lower: Any, upper: Any, weights: Any, entry: Any) -> list[Fault
         late = (entry > upper) | ((entry == upper) & (lower < upper)) | ((upper == np.inf) & (entry > lower))
         faults.append((entry != entry, "the entry times contain NaN or a missing value"))
         faults.append((late, "a unit's time is before its entry time"))
+    if limit is not None:
+        unseen = (lower > limit) | ((lower == limit) & (lower < upper)) | (limit == -np.inf)
+        faults.append((limit != limit, "the limits contain NaN or a missing value"))
+        faults.append((unseen, "a unit's time is after its limit, so it could not have been seen"))
+        if entry is not None:
+            faults.append((entry >= limit, "a unit's limit is not after its entry time"))
+    if cause is not None:
+        whole = (cause >= 0) & (cause < np.inf) & (cause.round() == cause)
+        faults.append((~whole, "cause must be 1, 2, ... for a failure mode, or 0 where it is unknown"))
+        faults.append(((cause > 0) & (upper == np.inf), "a unit that has not failed must have the cause 0"))
     return faults
 
 

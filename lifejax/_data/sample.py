@@ -14,9 +14,9 @@ from .faults import raise_first, value_faults
 from .labelled import by_label
 
 KINDS = ("exact", "right", "left", "interval")
-FIELDS = ("lower", "upper", "weights", "entry")
+FIELDS = ("lower", "upper", "weights", "entry", "limit", "cause")
 """The columns that say what was observed. Any others are covariates."""
-TIMES = ("lower", "upper", "entry")
+TIMES = ("lower", "upper", "entry", "limit")
 """Those that are in the data's units."""
 COVARIATE = "covariate "
 """What the name of a covariate's column starts with."""
@@ -32,9 +32,10 @@ class Sample:
     """One sample, or a batch of them along leading axes. Build it with the class methods.
 
     Each row says that ``weights`` units failed between ``lower`` and ``upper``, and were seen only because
-    they outlived ``entry``. A field that is None costs nothing: no ``upper`` means exact times. Only the
-    first ``size`` rows count, which lets samples of unequal length share an array. A row of weight 0 is
-    ignored. A single sample is checked when it is built; a bad sample in a batch gets ``INVALID_DATA``.
+    they outlived ``entry`` and failed by ``limit``. ``cause`` numbers the failure mode from 1, and is 0 where
+    that is unknown. A field that is None costs nothing: no ``upper`` means exact times. Only the first
+    ``size`` rows count, which lets samples of unequal length share an array. A row of weight 0 is ignored.
+    A single sample is checked when it is built; a bad sample in a batch gets ``INVALID_DATA``.
     """
 
     lower: Any
@@ -45,42 +46,79 @@ class Sample:
     kinds: tuple[str, ...] = _static(("exact",))
     """The kinds of row that may occur. Code is compiled for these alone."""
     scheme: str = _static("complete")
-    """The design: complete, right, intervals, type2 or progressive."""
+    """The design: complete, right, intervals, type2, progressive or records."""
     label: str = _static("")
     """What plots call the times, such as the name of their column in a file."""
     _covariates: Any = None
     """Further columns for a model to read, by names that start with ``COVARIATE``."""
+    limit: Any = None
+    cause: Any = None
 
     @classmethod
-    def exact(cls, time: Any, weights: Any = None, entry: Any = None) -> Sample:
-        """Failure times, optionally with counts and entry times."""
-        time, weights, entry = by_label(time=time, weights=weights, entry=entry)
-        return _build(_times(time, "data"), None, weights, entry, ("exact",), "complete")
+    def exact(
+        cls, time: Any, weights: Any = None, entry: Any = None, cause: Any = None, limit: Any = None
+    ) -> Sample:
+        """Failure times, optionally with counts, entry times, causes and limits of right truncation."""
+        time, *others = by_label(time=time, weights=weights, entry=entry, limit=limit, cause=cause)
+        return _build(_times(time, "data"), None, ("exact",), "complete", *others)
 
     @classmethod
-    def right_censored(cls, time: Any, event: Any, weights: Any = None, entry: Any = None) -> Sample:
+    def right_censored(
+        cls,
+        time: Any,
+        event: Any,
+        weights: Any = None,
+        entry: Any = None,
+        cause: Any = None,
+        limit: Any = None,
+    ) -> Sample:
         """Times that are failures where ``event`` is 1 or true, and survivals where it is 0 or false."""
-        time, event, weights, entry = by_label(time=time, event=event, weights=weights, entry=entry)
+        time, event, *others = by_label(
+            time=time, event=event, weights=weights, entry=entry, limit=limit, cause=cause
+        )
         time = _times(time, "time")
         event = _alongside(event, "event", time)
         xp = namespace(time, event)
         unclear = (event != 0) & (event != 1)
         if xp is np and time.ndim == event.ndim == 1:
             raise_first([(unclear, "event must be 1 (failed) or 0 (censored)")], event)
-            raise_first(value_faults(time, None, None, None), time)
+            raise_first(value_faults(time), time)
         time = xp.where(unclear | xp.isinf(time), np.nan, time)
-        return _build(time, xp.where(event == 1, time, np.inf), weights, entry, ("exact", "right"), "right")
+        return _build(time, xp.where(event == 1, time, np.inf), ("exact", "right"), "right", *others)
 
     @classmethod
-    def intervals(cls, lower: Any, upper: Any, weights: Any = None, entry: Any = None) -> Sample:
+    def intervals(
+        cls,
+        lower: Any,
+        upper: Any,
+        weights: Any = None,
+        entry: Any = None,
+        cause: Any = None,
+        limit: Any = None,
+    ) -> Sample:
         """Failures between two bounds.
 
         Equal bounds are an exact time, ``upper`` inf or None is right censoring, and ``lower`` -inf or None
         is left censoring. A left-censored unit with an entry time failed after it.
         """
-        lower, upper, weights, entry = by_label(lower=lower, upper=upper, weights=weights, entry=entry)
+        lower, upper, *others = by_label(
+            lower=lower, upper=upper, weights=weights, entry=entry, limit=limit, cause=cause
+        )
         lower = _times(lower, "lower", -np.inf)
-        return _build(lower, _alongside(upper, "upper", lower, np.inf), weights, entry, KINDS, "intervals")
+        return _build(lower, _alongside(upper, "upper", lower, np.inf), KINDS, "intervals", *others)
+
+    @classmethod
+    def records(cls, values: Any) -> Sample:
+        """Successive upper records, without the waits between them.
+
+        Each is a draw that is known to exceed the one before, which is therefore its entry time.
+        """
+        seen = cls.exact(_times(values, "values")).lower
+        xp = namespace(seen)
+        before = xp.concatenate([xp.full_like(seen[..., :1], -np.inf), seen[..., :-1]], axis=-1)
+        if xp is np and seen.ndim == 1:
+            raise_first([(seen <= before, "each record must exceed the one before")], seen)
+        return _build(xp.where(seen <= before, np.nan, seen), None, ("exact",), "records", entry=before)
 
     @classmethod
     def type2(cls, observed: Any, r1: Any = 0, r2: Any = 0) -> Sample:
@@ -102,7 +140,7 @@ class Sample:
         lower, upper = row(-endless, seen, seen[..., -1:]), row(seen[..., :1], seen, endless)
         weights = row(hidden[0], np.ones(seen.shape[-1]), hidden[1])
         kinds = ("exact", "right") if isinstance(r1, int) and r1 == 0 else ("exact", "right", "left")
-        return _build(lower, upper, weights, None, kinds, "type2")
+        return _build(lower, upper, kinds, "type2", weights)
 
     @classmethod
     def progressive(cls, observed: Any, removed: Any) -> Sample:
@@ -121,7 +159,7 @@ class Sample:
         seen = xp.where(falling, np.nan, seen)
         parts = ((seen, seen), (seen, xp.full_like(seen, np.inf)), (xp.ones_like(seen), counts))
         lower, upper, weights = (xp.concatenate(pair, axis=-1) for pair in parts)
-        return _build(lower, upper, weights, None, ("exact", "right"), "progressive")
+        return _build(lower, upper, ("exact", "right"), "progressive", weights)
 
     @property
     def batch_shape(self) -> tuple[int, ...]:
@@ -166,13 +204,23 @@ class Sample:
         totals = {kind: self._weights_of(kind).sum() for kind in self.kinds}
         names = {kind: kind if kind == "exact" else f"{kind}-censored" for kind in totals}
         parts = [f"{total:g} {names[kind]}" for kind, total in totals.items() if total]
-        return f"Sample({', '.join(parts + ['late entry'] * (self.entry is not None))})"
+        if self.entry is not None:
+            parts.append("records" if self.scheme == "records" else "late entry")
+        if self.limit is not None:
+            parts.append("right-truncated")
+        if self.cause is not None:
+            parts.append("with causes")
+        return f"Sample({', '.join(parts)})"
+
+    @property
+    def _observed(self) -> dict[str, Any]:
+        """The columns that are not covariates."""
+        return {name: getattr(self, name) for name in FIELDS if getattr(self, name) is not None}
 
     @property
     def _columns(self) -> dict[str, Any]:
         """Every array that has a value for each row. They are only ever rearranged together."""
-        own = {name: getattr(self, name) for name in FIELDS if getattr(self, name) is not None}
-        return own | (self._covariates or {})
+        return self._observed | (self._covariates or {})
 
     def _with_columns(self, columns: Mapping[str, Any]) -> Sample:
         """The sample with some columns replaced or added."""
@@ -252,18 +300,34 @@ def _counts(value: Any, what: str) -> Any:
     return array
 
 
-def _build(lower: Any, upper: Any, weights: Any, entry: Any, kinds: Sequence[str], scheme: str) -> Sample:
-    weights = None if weights is None else _alongside(weights, "weights", lower)
-    entry = None if entry is None else _alongside(entry, "entry", lower, -np.inf)
-    columns = (lower, upper, weights, entry)
+def _build(
+    lower: Any,
+    upper: Any,
+    kinds: Sequence[str],
+    scheme: str,
+    weights: Any = None,
+    entry: Any = None,
+    limit: Any = None,
+    cause: Any = None,
+) -> Sample:
+    columns = {"lower": lower} if upper is None else {"lower": lower, "upper": upper}
+    optional = (
+        ("weights", weights, np.nan),
+        ("entry", entry, -np.inf),
+        ("limit", limit, np.inf),
+        ("cause", cause, 0),
+    )
+    columns |= {
+        name: _alongside(given, name, lower, gap) for name, given, gap in optional if given is not None
+    }
     xp = namespace(columns)
-    shape = np.broadcast_shapes(*(column.shape for column in columns if column is not None))
-    lower, upper, weights, entry = (c if c is None else xp.broadcast_to(c, shape) for c in columns)
-    sample = Sample(lower, upper, weights, entry, None, tuple(kinds), scheme)
+    shape = np.broadcast_shapes(*(column.shape for column in columns.values()))
+    columns = {name: xp.broadcast_to(column, shape) for name, column in columns.items()}
+    sample = Sample(**columns, kinds=tuple(kinds), scheme=scheme)
     if xp is not np:
         return sample
     if len(shape) == 1:
-        raise_first(value_faults(lower, upper, weights, entry), np.where(lower == -np.inf, upper, lower))
+        raise_first(value_faults(**columns), np.where(sample.lower == -np.inf, upper, sample.lower))
         if not sample.n > 0:
             raise ValueError("the sample is empty: every weight is 0")
     if upper is None:

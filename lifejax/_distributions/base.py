@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import functools
-from typing import Any
+from typing import Any, ClassVar
 
 import jax.numpy as jnp
 from jax import Array
@@ -24,6 +24,54 @@ class Distribution(Properties):
     def record(self, n: int) -> Distribution:
         """The distribution of the n-th upper record. The first record is the first draw."""
         return _with_ranks(Record, Record.checked(n))(self)
+
+    @classmethod
+    def _regressed(cls) -> tuple[str, ...]:
+        """The parameters that covariates act on unless others are named: the one scale or location."""
+        inner = [p for p in cls.parameters if not p.edge]
+        for found in (
+            [p for p in inner if p.location or p.units == "log"],
+            [p for p in inner if p.name == "scale"],
+            [p for p in inner if p.name in ("rate", "mu")],
+            [p for p in inner if p.units == 1],
+            [p for p in inner if p.units != 0 and not p.low_closed],
+            list(cls.parameters),
+        ):
+            if len(found) == 1:
+                return (found[0].name,)
+        return ()
+
+    @classmethod
+    def _without_intercept(cls) -> tuple[str, ...]:
+        """The parameters whose intercept is held at 0, because the others describe the baseline."""
+        return ()
+
+    _has_atom: ClassVar[bool] = False
+    """Whether a failure at time 0 can have a probability."""
+
+    # Components. Where one can shrink onto a single time, the likelihood is unbounded.
+
+    _can_collapse: ClassVar[bool] = False
+
+    def _collapsible(self) -> tuple[Distribution, ...]:
+        """The law of each component that can."""
+        return ()
+
+    def _log_part_densities(self, x: Array) -> list[Array]:
+        """``log`` of what each of those adds to the density, and then of what any others add."""
+        raise NotImplementedError
+
+    # Causes of failure. A family that has none reads the times alone.
+
+    _causes: ClassVar[int] = 0
+
+    def _log_cause_density(self, x: Array, cause: Array) -> Array:
+        """``log`` of the density of failing at x from a cause, which is any cause where it is 0."""
+        return self._logpdf_for_search(x)
+
+    def _log_cause_share(self, start: Array, end: Array, cause: Array) -> Any:
+        """``log`` of the probability that a failure between two times has a cause."""
+        return 0.0
 
 
 @functools.cache

@@ -6,7 +6,7 @@ import functools
 import math
 import operator
 from collections.abc import Callable, Sequence
-from typing import Any
+from typing import Any, ClassVar
 
 import jax
 import jax.numpy as jnp
@@ -18,13 +18,18 @@ from .._runtime.functions import compiled
 from .._status import warn
 from .core import Core
 
+# Where some units never fail, an infinite time stands for the limit, which leaves them alive.
+_LATEST = 1e300
+
 
 def pointwise(method: Callable[[Any, Array], Array]) -> Callable[[Any, Any], Array]:
     """Compile a method of one array argument, which may then be a list or a pandas object too."""
 
     @compiled
     def broadcast(self: Any, x: Array) -> Array:
-        value = jnp.where(jnp.isnan(x), jnp.nan, method(self, x))
+        value = jnp.where(
+            jnp.isnan(x), jnp.nan, method(self, jnp.minimum(x, _LATEST) if self._may_never_fail else x)
+        )
         return jnp.broadcast_to(value, np.broadcast_shapes(x.shape, self.batch_shape))
 
     argument = method.__code__.co_varnames[1]
@@ -41,6 +46,9 @@ def pointwise(method: Callable[[Any, Array], Array]) -> Callable[[Any, Any], Arr
 
 class Functions(Core):
     """The functions of x or of a probability. Arguments broadcast against the parameters."""
+
+    _may_never_fail: ClassVar[bool] = False
+    """Whether some parameter values leave a share of the units alive for ever."""
 
     def support(self) -> tuple[Array, Array]:
         """The lower and upper ends of the support."""

@@ -68,6 +68,11 @@ class Parameter:
     def high_closed(self) -> bool:
         return self.range[-1] == "]" and math.isfinite(self.high)
 
+    @property
+    def is_shape(self) -> bool:
+        """Whether it does more than to move or stretch a law, so that other optima may lie along it."""
+        return self.units == 0 or self.edge is not None or self.low_closed
+
     def contains(self, value: Any) -> Any:
         above = value >= self.low if self.low_closed else value > self.low
         below = value <= self.high if self.high_closed else value < self.high

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import functools
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any, TypeVar
 
 import jax.numpy as jnp
@@ -40,6 +40,10 @@ class Summary:
 
     times: Array
     weights: Array
+    failed: Any = True
+    """Which rows are failures."""
+    failed_share: Any = 1.0
+    """Of the units, whatever weight the survivors have here."""
     _known: dict[Any, Any] = field(default_factory=dict, init=False, repr=False)
     _trace: Any = field(default_factory=get_opaque_trace_state, init=False, repr=False)
 
@@ -49,7 +53,16 @@ class Summary:
 
     def map(self, function: Callable[[Array], Array]) -> Summary:
         """The summary of transformed times, such as ``1 / t`` or ``k - t``."""
-        return Summary(function(self.times), self.weights)
+        return replace(self, times=function(self.times))
+
+    def among(self, rows: Any) -> Summary:
+        """The summary of some rows."""
+        return replace(self, weights=jnp.where(rows, self.weights, 0.0))
+
+    @property
+    def failures(self) -> Summary:
+        """The summary of the failures, or of all the rows if there are none."""
+        return self.among(self.failed | (self.failed_share == 0))
 
     @property
     @_remembered

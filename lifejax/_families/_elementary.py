@@ -30,12 +30,13 @@ def exp_remainder(t: Any) -> Array:
 
 
 def log_exprel(t: Any) -> Array:
-    """``log((exp(t) - 1) / t)`` for ``t >= 0``."""
-    small = t < 0.05
-    far = jnp.where(small, 1.0, jnp.minimum(t, 1e308))
+    """``log((exp(t) - 1) / t)``."""
+    size = jnp.where(t < 0, -t, t)
+    small = size < 0.05
+    far = jnp.where(small, 1.0, jnp.minimum(size, 1e308))
     square = jnp.where(small, t, 0.0) ** 2
     series = 0.5 * t + square * horner((1 / 24, -1 / 2880, 1 / 181440), square)
-    return jnp.where(small, series, far + jnp.log(-jnp.expm1(-far) / far))
+    return jnp.where(small, series, jnp.where(t < 0, 0.0, far) + jnp.log(-jnp.expm1(-far) / far))
 
 
 def log_softplus(z: Any) -> Array:

@@ -15,11 +15,11 @@ from ._elementary import log_exprel
 _SHAPE = Parameter("shape", "[0, inf)", units=-1)
 
 
-def _from_level(values: Params, data: Summary) -> Params:
+def from_level(values: Params, data: Summary) -> Params:
     return {"shape": values["shape"], "rate": jnp.exp(values["level"] - values["shape"] * data.mean)}
 
 
-def _to_level(params: Params, data: Summary) -> Params:
+def to_level(params: Params, data: Summary) -> Params:
     return {"shape": params["shape"], "level": jnp.log(params["rate"]) + params["shape"] * data.mean}
 
 
@@ -30,7 +30,7 @@ class Gompertz(FromHazard):
     parameters = (_SHAPE, Parameter("rate", units=-1))
     _closed = (True, False)
     # The level is the log hazard at the mean time, which the data pin far better than that at time 0.
-    _chart = Chart((Parameter("level", REAL), _SHAPE), _from_level, _to_level)
+    _chart = Chart((Parameter("level", REAL), _SHAPE), from_level, to_level)
 
     def _interior(self) -> Any:
         return lax.stop_gradient(1 / (self.shape + self.rate))

@@ -28,13 +28,14 @@ class ModifiedWeibull(FromHazard):
     """``S = exp(-alpha x - theta x^beta)`` on x > 0 (Sarhan and Zaindin 2009).
 
     The likelihood is unbounded as ``beta`` grows, and can have narrow maxima on the way that describe only
-    the largest few values. A fit gives the best interior maximum that its search meets.
+    the largest few values. A fit passes over those that are spurious by the rule for mixtures.
     """
 
     name = "modified_weibull"
     parameters = (_ALPHA, _BETA, Parameter("theta", units=lambda params: -params["beta"]))
     # The level is the logarithm of the Weibull part's cumulative hazard at the largest time.
     _chart = Chart((Parameter("level", REAL), _BETA, _ALPHA), _from_level, _to_level)
+    _can_collapse = True
 
     def _log_weibull_rate(self, x: Array) -> Array:
         return jnp.log(self.theta) + (self.beta - 1) * jnp.log(x)
@@ -52,6 +53,13 @@ class ModifiedWeibull(FromHazard):
 
     def _log_hazard(self, x: Array) -> Array:
         return self._log_with_alpha(jnp.log(self.beta) + self._log_weibull_rate(x))
+
+    def _collapsible(self) -> tuple[Weibull]:
+        return (Weibull._of(shape=self.beta, scale=jnp.exp(-jnp.log(self.theta) / self.beta)),)
+
+    def _log_part_densities(self, x: Array) -> list[Array]:
+        log_hazards = (jnp.log(self.beta) + self._log_weibull_rate(x), jnp.log(self.alpha))
+        return [log_hazard + self._logsf(x) for log_hazard in log_hazards]
 
     def _sample(self, key: Array, shape: tuple[int, ...]) -> Array:
         first, second = (-jnp.log(open_uniform(part, shape)) for part in jax.random.split(key))

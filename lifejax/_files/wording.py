@@ -1,7 +1,8 @@
 """The error for a file that cannot be read with certainty, and pieces of its messages."""
 
-import difflib
-from collections.abc import Iterable, Sequence
+from .._words import listed as listed
+from .._words import quoted as quoted
+from .._words import suggestion as suggestion
 
 
 class ReadError(ValueError):
@@ -10,11 +11,6 @@ class ReadError(ValueError):
 
 class ReadWarning(UserWarning):
     """A file was read, but it may mean something else. The message names the option that settles it."""
-
-
-def quoted(text: str, limit: int = 50) -> str:
-    """Text from a file, shortened and with control characters escaped."""
-    return repr(text[: limit - 3] + "..." if len(text) > limit else str(text))
 
 
 def counted(count: float, noun: str) -> str:
@@ -29,16 +25,3 @@ def described(counts: dict[str, float], groups: str = "") -> str:
     if len(kinds) == 1:
         kinds.append("0 censored")
     return f"{counted(sum(counts.values()), 'unit')}{groups}: {', '.join(kinds)}"
-
-
-def listed(items: Sequence[object], limit: int = 12) -> str:
-    more = f" and {len(items) - limit} more" if len(items) > limit else ""
-    return ", ".join(map(str, items[:limit])) + more
-
-
-def suggestion(word: str, choices: Iterable[str]) -> str:
-    """The nearest choices as a question, or else all of them."""
-    by_key = {choice.casefold(): choice for choice in choices if choice}
-    if close := difflib.get_close_matches(word.casefold(), by_key, n=2):
-        return f"did you mean {' or '.join(quoted(by_key[key]) for key in close)}?"
-    return f"choose from {listed([quoted(choice) for choice in by_key.values()], 30)}"

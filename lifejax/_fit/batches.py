@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from dataclasses import replace
 from typing import Any
 
 import jax
@@ -11,12 +12,22 @@ import numpy as np
 from .._arrays import is_traced
 from .._data.sample import Sample
 from .._limits import threads
+from .._models.base import Model
+from .._models.regression import Regression
 from .._runtime import blocks
 from .block import Block
 from .plan import Estimate, Plan
+from .regression.block import RegressionBlock
 
 # Fewer observations than this are fitted sooner than threads are started.
 _WORTH_A_THREAD = 2**12
+# Fewer samples than this take their Newton steps in NumPy sooner than a regression's search is compiled.
+_WORTH_A_KERNEL = 2000
+
+
+def block_of(model: Model, sample: Sample, given: Any, device: Any = None) -> Block | RegressionBlock:
+    """Samples along one axis, ready for plans of this model."""
+    return (RegressionBlock if isinstance(model, Regression) else Block)(sample, given, device)
 
 
 def estimate_all(plan: Plan, sample: Sample, given: Any) -> Estimate:
@@ -26,13 +37,18 @@ def estimate_all(plan: Plan, sample: Sample, given: Any) -> Estimate:
     """
     batch = sample.batch_shape
     flat, given = jax.tree.map(lambda a: a.reshape(-1, *a.shape[len(batch) :]), (sample, given))
-    found = Block(flat, given).estimate(plan) if is_traced((flat, given)) else _in_blocks(plan, flat, given)
+    if is_traced((flat, given)):
+        found = block_of(plan.model, flat, given).estimate(plan)
+    else:
+        found = _in_blocks(plan, flat, given)
     return jax.tree.map(lambda a: a.reshape(batch + a.shape[1:]), found)
 
 
 def _in_blocks(plan: Plan, sample: Sample, given: Any) -> Estimate:
     sample, given = jax.tree.map(np.asarray, (sample, given))
     devices, (total, length) = blocks.local_devices(), sample.lower.shape
+    if isinstance(plan.model, Regression):
+        plan = replace(plan, bulk=total >= _WORTH_A_KERNEL)
     on_cpu = blocks.is_cpu(devices[0])
     workers = threads() if on_cpu else len(devices)
     workers = max(1, min(workers, total * length // _WORTH_A_THREAD))
@@ -40,7 +56,9 @@ def _in_blocks(plan: Plan, sample: Sample, given: Any) -> Estimate:
 
     def run(index: int) -> Estimate:
         part, values = jax.tree.map(lambda a: a[index * rows : (index + 1) * rows], (sample, given))
-        return Block(part, values, devices[0 if on_cpu else index % len(devices)]).estimate(plan)
+        return block_of(plan.model, part, values, devices[0 if on_cpu else index % len(devices)]).estimate(
+            plan
+        )
 
     parts = blocks.in_parallel(run, range(math.ceil(total / rows)))
     return jax.tree.map(lambda *arrays: np.concatenate(arrays), *parts)

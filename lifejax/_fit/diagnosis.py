@@ -1,22 +1,30 @@
 """Saying in words what a single fit found."""
 
+import itertools
+from collections.abc import Iterable
 from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
+from .._data import arrange
+from .._data.sample import COVARIATE
 from .._estimators import as_estimator
 from .._solver.standardise import reach
 from .._status import Status
 from .batches import estimate_all
+from .collapse import RULE, is_spurious
+from .regression.basis import orthogonalise
 from .result import FitResult
+
+_ABSURD = 1000
 
 
 def explain(fit: FitResult) -> str:
     """A sentence on the status of a single fit. With no estimate, it names the cause and what to try."""
     status, name = Status(int(fit.status)), fit.family.name
     if status == Status.CONVERGED:
-        return "converged to an interior optimum"
+        return f"converged to an interior optimum{_far_beyond_the_data(fit)}"
     if status == Status.BOUNDARY:
         bound = _on_bound(fit)
         return f"the optimum is on a bound ({', '.join(bound)}), so that parameter has no Wald error"
@@ -24,8 +32,12 @@ def explain(fit: FitResult) -> str:
         return f"the data are missing, infinite or outside the support of {name}"
     suspects = _suspects(fit)
     if status == Status.NOT_IDENTIFIED:
+        if fit._formulas is not None and _are_collinear(fit, list(suspects)):
+            one = len(suspects) == 1
+            what = "is 0 in every row" if one else "are collinear, so cannot be told apart"
+            return f"{name} is not identified: the column{'' if one else 's'} of {_and(suspects)} {what}. Drop a term"
         what = (
-            f"{' and '.join(suspects)} cannot be told apart"
+            f"{_and(suspects)} cannot be told apart"
             if len(suspects) > 1
             else f"{next(iter(suspects), 'a parameter')} has no effect"
         )
@@ -42,12 +54,75 @@ def explain(fit: FitResult) -> str:
         return f"the search for {name} gave up after {fit.iterations} steps. Try another start= or solver="
     if fit._estimator.solved_below is not None or fit.iterations == 0:
         return f"method {fit.method!r} found no solution of its equations for {name}. Try method='mle'"
-    motions = " and ".join(
+    if _is_spurious(fit):
+        return (
+            f"{name} has no optimum on these data that counts: {RULE}, and the search found none such. "
+            "Fit a family with fewer components"
+        )
+    motions = _and(
         f"{p} {'grows' if move > 0 else 'falls'} (now {fit.params[p]:.6g})" for p, move in suspects.items()
     )
     cause = _cause_in_data(fit)
     trend = f"the fit keeps improving as {motions or 'a parameter runs away'}"
     return f"{name} has no optimum on these data: {cause}{trend}. {_advice(fit, bool(cause))}"
+
+
+def _and(items: Iterable[str]) -> str:
+    *first, last = [*items] or [""]
+    return f"{', '.join(first)} and {last}" if first else last
+
+
+def _far_beyond_the_data(fit: FitResult) -> str:
+    """Advice for failures that die away early, which a plain family can follow only by an absurd scale."""
+    sample, family = fit.sample, fit.family
+    scales = [p for p in family.parameters if p.name in family._regressed() and p.name in fit.params]
+    if len(scales) != 1 or family._may_never_fail or not 0 < sample.failures < sample.n:
+        return ""
+    (p,), latest = scales, float(reach(sample)[1])
+    if (
+        callable(p.units)
+        or p.units == 0
+        or p.location
+        or p.name in fit.fixed
+        or latest <= 0
+        or fit.n_params < 2
+    ):
+        return ""
+    value = fit.params[p.name]
+    log_scale = value if p.units == "log" else np.log(value) / p.units
+    if not log_scale > np.log(_ABSURD * latest):
+        return ""
+    return (
+        f", but its {p.name} puts the typical life over {_ABSURD:,} times beyond the longest time in the data. "
+        f"Perhaps most units never fail this way: try cure({family.name})"
+    )
+
+
+def _is_spurious(fit: FitResult) -> bool:
+    if not fit.family._can_collapse or fit._estimate.settled or not fit.sample.failures > 0:
+        return False
+    batch = arrange.broadcast(fit.sample, (1,))
+    return bool(is_spurious(fit._plan.model, batch, fit._estimate.params[None, None])[0, 0])
+
+
+def _are_collinear(fit: FitResult, names: list[str]) -> bool:
+    columns = [fit.sample._columns.get(COVARIATE + name) for name in names]
+    if len({name.partition("[")[0] for name in names}) != 1 or any(column is None for column in columns):
+        return False
+    return bool(orthogonalise(np.stack(columns)[None], fit.sample._used()[None]).dependent.any())
+
+
+def _levels_without_failures(fit: FitResult) -> list[str]:
+    if fit._formulas is None:
+        return []
+    table, failures = fit._formulas.covariates_of(fit.sample), fit.sample.counts * ~fit.sample._rows("right")
+    # A column of two values is a factor, whatever it is called.
+    factors = [name for name in table if name in fit._formulas.levels or table[name].nunique() == 2]
+    for names in [*([name] for name in factors), *map(list, itertools.combinations(factors, 2))]:
+        totals = table[names].assign(**{" ": failures}).groupby(names, as_index=False).sum()
+        if len(empty := totals[totals[" "] == 0]):
+            return [", ".join(f"{name} = {empty[name].iloc[i]}" for name in names) for i in range(len(empty))]
+    return []
 
 
 def is_on_spike(fit: FitResult) -> Any:
@@ -71,6 +146,10 @@ def _meets_data(fit: FitResult) -> Any:
 def _advice(fit: FitResult, data_at_fault: bool) -> str:
     can_hold = fit.n_params > 1 or not fit.fixed
     hold = f"Hold {' or '.join(_suspects(fit)) or 'a parameter'} with fixed=" if can_hold else ""
+    if not fit.sample.failures > 0 and fit.n_params == 1:
+        return "There is a one-sided bound all the same, from the profile interval"
+    if data_at_fault and fit._formulas is not None and fit.sample.failures > 0:
+        return "Merge that level with another, leave its rows out, or enter the covariate as a number"
     if data_at_fault:
         return hold or f"That is so even with {' and '.join(fit.fixed)} held by fixed="
     if fit._estimator.is_likelihood and _meets_data(fit):
@@ -133,6 +212,8 @@ def _cause_in_data(fit: FitResult) -> str:
     sample = fit.sample
     if not sample.failures > 0:
         return "there are no failures, so "
+    if levels := _levels_without_failures(fit):
+        return f"no unit failed where {' or '.join(levels[:5])}, so "
     lower, upper = (np.asarray(bound)[np.asarray(sample.counts) > 0] for bound in sample.bounds)
     if lower.max() > upper.min():
         return ""

@@ -75,7 +75,5 @@ def _single(estimator: Estimator, family: Family, vector: Array, sample: Sample)
     value = built.report(built.total(family._of(**dict(zip(family._names(), vector, strict=True)))))
     # Where the data are impossible, the derivatives must not look like numbers either.
     value *= jnp.where(jnp.isinf(value), jnp.inf, 1.0)
-    faults = jnp.stack(
-        [mask for mask, _ in value_faults(sample.lower, sample.upper, sample.weights, sample.entry)]
-    )
+    faults = jnp.stack([mask for mask, _ in value_faults(**sample._observed)])
     return value * jnp.where(jnp.any(faults & (jnp.arange(faults.shape[-1]) < sample.size)), jnp.nan, 1.0)

@@ -26,6 +26,8 @@ class Plan:
     """Terms of other methods to compile in with no rows, so that one search serves them all."""
     interior: bool = False
     """Whether an optimum is preferred to a limiting law that is better."""
+    bulk: bool = False
+    """Whether there is work enough to repay compiling a regression's whole search."""
 
     @property
     def family(self) -> Family:
@@ -47,3 +49,5 @@ class Estimate(NamedTuple):
     iterations: Array
     settled: Array
     """Whether the objective had stopped falling, be it at an optimum or on the way to a limiting law."""
+    root: Array | None = None
+    """Times its transpose, the covariance. It is kept where correlations can be within rounding of 1."""

@@ -12,6 +12,7 @@ from .._arrays import is_traced, namespace
 from .._data.sample import Sample
 from .._distributions.base import Distribution, Family
 from .._estimators.terms import Estimator
+from .._models.formulas import Formulas
 from .._status import Status
 from .plan import Estimate, Plan
 
@@ -28,6 +29,7 @@ class FitResult:
     sample: Sample
     _given: Any
     _plan: Plan = field(metadata={"static": True})
+    _formulas: Formulas | None = field(default=None, metadata={"static": True})
 
     @property
     def family(self) -> Family:
@@ -93,7 +95,12 @@ class FitResult:
 
     @property
     def distribution(self) -> Distribution:
-        return self._plan.model.law(self.params, self.sample._columns)._registered()
+        """The fitted law. With covariates, that of each row, along a last axis."""
+        values = self.params
+        if self._formulas is not None:
+            values = {name: value[..., np.newaxis] for name, value in values.items()}
+        with np.errstate(over="ignore"):
+            return self._plan.model.law(values, self.sample._columns)._registered()
 
     @property
     def n(self) -> Any:

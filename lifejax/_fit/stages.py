@@ -16,8 +16,9 @@ from typing import Any, NamedTuple
 import jax
 import jax.numpy as jnp
 import numpy as np
-from jax import Array, lax
+from jax import Array
 
+from .._arrays import namespace
 from .._data import arrange
 from .._data.faults import support_faults, value_faults
 from .._data.sample import Sample
@@ -31,7 +32,7 @@ from .._runtime.rows import Rows
 from .._solver import newton
 from .._solver.coordinates import Box, Coordinates, rescale
 from .._solver.first_order import descend_with
-from .._solver.problem import Problem, diagonal
+from .._solver.problem import Problem
 from .._solver.standardise import reach, standardise
 from .._solver.verdict import judge
 from .._status import Status
@@ -72,7 +73,7 @@ class Space:
         found = []
 
         def run(columns: Any, given: Array) -> None:
-            coordinates = self.on(_sample_of(Rows(columns, columns["lower"] > 0), self.kinds), given)
+            coordinates = self.on(sample_of(Rows(columns, columns["lower"] > 0), self.kinds), given)
             found.append((_decoder(self.model, coordinates)[0], coordinates.box))
 
         rows = np.ones(2)
@@ -88,7 +89,7 @@ def _decoder(model: Model, coordinates: Coordinates) -> tuple[Program, list[Arra
     return trace(decode, *[np.zeros(())] * len(coordinates.axes)).lifted().detached()
 
 
-def _sample_of(rows: Rows, kinds: tuple[str, ...]) -> Sample:
+def sample_of(rows: Rows, kinds: tuple[str, ...]) -> Sample:
     weights = jnp.where(rows.used, rows.columns["weights"], 0.0)
     return arrange.from_columns(rows.columns | {"weights": weights}, kinds)
 
@@ -108,9 +109,9 @@ def prepare(
     space: Space, started: tuple[str, ...] | None, _: None, given: Array, rows: Sequence[Rows]
 ) -> Prepared:
     """Check a sample, and find its unit and starts. ``started`` is None if there will be no search."""
-    sample = _sample_of(rows[0], space.kinds)
+    sample = sample_of(rows[0], space.kinds)
     coordinates = space.on(sample, given)
-    valid = _is_valid(space.model, sample, rows[0].used, coordinates.fixed) & coordinates.has_room
+    valid = is_valid(space.model, sample, rows[0].used, coordinates.fixed) & coordinates.has_room
     checked = Prepared(jnp.asarray(coordinates.unit, float), valid, sample.failures > 0, [], None)
     if started is None:
         return checked
@@ -126,13 +127,15 @@ def prepare(
     return checked._replace(frame=_decoder(model, coordinates)[1], starts=coordinates.encode(starts))
 
 
-def _is_valid(model: Model, sample: Sample, present: Array, fixed: Params) -> Array:
+def is_valid(model: Model, sample: Sample, present: Array, fixed: Params) -> Array:
     # Ends that depend on a free parameter come out NaN, and rule nothing out.
     unknown = dict.fromkeys(model.names, jnp.nan)
     support, widest = (model.law({**unknown, **held}, sample._columns)._support() for held in (fixed, {}))
     bad = support_faults(*sample.bounds, support, widest[0], model.family._closed) & (sample.counts > 0)
-    for mask, _ in value_faults(sample.lower, sample.upper, sample.weights, sample.entry):
+    for mask, _ in value_faults(**sample._observed):
         bad |= mask & present
+    if sample.cause is not None and model.family._causes:
+        bad |= (sample.cause > model.family._causes) & present
     allowed = (p.contains(fixed[p.name]) for p in model.parameters if p.name in fixed)
     return functools.reduce(operator.and_, allowed, ~jnp.any(bad) & (sample.n > 0))
 
@@ -187,7 +190,7 @@ def search(
     """One Newton iteration, and whether to go on before pausing at a given count of them."""
     context, pause = shared
     problem, box = _in_coordinates(space, forms, context, rows)
-    state = newton.advance(state, problem.point(state.step.to), box, context.size)
+    state = newton.traced_advance(state, problem.point(state.step.to), box, context.size)
     return state, ~state.done & (state.iterations < pause)
 
 
@@ -263,24 +266,31 @@ def conclude(
     moves = jnp.where(on_ridge, largest, jnp.sum(jacobian * verdict.drift, axis=1))
     sensitivity = jnp.max(jnp.abs(jacobian), axis=1)
     suspects = jnp.where(sensitivity > 0, moves / sensitivity, 0.0)
-
-    # Errors and correlations are kept apart, because a variance overflows long before its root does.
-    rows = root / largest[:, None]
-    products = jnp.sum(rows[:, None] * rows, axis=-1)
-    norms, has_error = lax.sqrt(diagonal(products)), largest > 0
-    se = jnp.where(has_error, largest * norms, jnp.nan)
-    correlation = jnp.where(has_error & has_error[:, None], products / (norms * norms[:, None]), jnp.nan)
     outcome = (verdict.status, verdict.value, verdict.settled)
     return Found(
         both[:k],
         both[k:],
         *outcome,
-        se,
-        correlation,
+        *errors_from_root(root),
         suspects,
         verdict.iterations,
         verdict.root if for_sweep else None,
     )
+
+
+def errors_from_root(root: Array) -> tuple[Array, Array]:
+    """Standard errors and correlations, kept apart because a variance overflows long before its root does."""
+    xp = namespace(root)
+    largest = xp.max(xp.abs(root), axis=-1, keepdims=True)
+    rows = root / largest
+    norms = xp.sqrt(xp.sum(rows * rows, axis=-1, keepdims=True))
+    rows = rows / norms
+    products = (
+        rows @ np.swapaxes(rows, -1, -2)
+        if xp is np
+        else xp.sum(rows[..., None, :] * rows[..., None, :, :], -1)
+    )
+    return xp.where(largest > 0, largest * norms, np.nan)[..., 0], products
 
 
 def solve(
@@ -292,6 +302,6 @@ def solve(
     unknown = dict.fromkeys(model.names, jnp.nan)
     values = rescale(model.parameters, space.pick(units.given, space.fixed), shrink, unknown)
     if closed_form is not None:
-        values = closed_form(model.family, _sample_of(rows[0], space.kinds), values)
+        values = closed_form(model.family, sample_of(rows[0], space.kinds), values)
     both, k = jnp.stack(_restated(space, values, units)), len(model.names)
     return both[:k], both[k:], jnp.all(jnp.stack([p.contains(values[p.name]) for p in model.parameters]))

@@ -31,7 +31,7 @@ class Mixture(Distribution):
     parameters = ()
     _not_a_family = (
         "a Mixture can be evaluated and sampled, but it is not a family: it cannot be fitted or passed to a "
-        "generator. To study a family's fit to its samples, give simulate a family="
+        "generator. The family is lifejax.mixture(...). To study a fit to its samples, give simulate a family="
     )
 
     def __init__(self, components: Sequence[Distribution], weights: Any = None) -> None:
@@ -46,6 +46,12 @@ class Mixture(Distribution):
             raise ValueError(
                 f"mixture: the components and weights do not broadcast together: {shown}"
             ) from None
+
+    @classmethod
+    def _unchecked(cls, components: Sequence[Distribution], weights: Sequence[Any]) -> Mixture:
+        d = object.__new__(cls)
+        object.__setattr__(d, "_values", (tuple(components), tuple(weights)))
+        return d
 
     @property
     def components(self) -> tuple[Distribution, ...]:

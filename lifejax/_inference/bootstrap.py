@@ -10,10 +10,11 @@ import numpy as np
 from .._fit.result import FitResult
 from .._limits import require_memory
 from .._status import Status
-from .checks import critical_value, generator, one_of, require_concrete, whole_number
+from .checks import generator, one_of, require_concrete, whole_number
 from .designs import Design, UnknownDesign, nonparametric_design, parametric_design
 from .page import Page, Shown, count_statuses, in_words, number
 from .refit import refit, replicates, require_estimate, singles, warn_of_failures
+from .sides import on_side, two_sided_level
 from .summary import spread
 from .wald import Intervals
 
@@ -71,10 +72,13 @@ class Bootstrap(Shown):
             cov[index] = np.cov(values[index][:, self.ok[index]])
         return cov
 
-    def confint(self, level: float = 0.95) -> Intervals:
-        """Percentile intervals, as ``{name: (low, high)}``."""
-        critical_value(level)
-        return {name: self._digest(values, level)[1:] for name, values in self._free.items()}
+    def confint(self, level: float = 0.95, *, side: str = "both") -> Intervals:
+        """Percentile intervals, as ``{name: (low, high)}``. ``side`` is as in ``Fit.confint``."""
+        both, free = two_sided_level(level, side), self._free
+        parameters = self._fit._plan.model.parameters
+        return {
+            p.name: on_side(self._digest(free[p.name], both)[1:], side, (p.low, p.high)) for p in parameters
+        }
 
     @property
     def _free(self) -> dict[str, np.ndarray]:

@@ -44,6 +44,11 @@ def require_likelihood(fit: FitResult, what: str, instead: str = "") -> None:
         )
 
 
+def require_errors(fit: FitResult, what: str, instead: str) -> None:
+    if not fit._estimator.has_errors:
+        require_likelihood(fit, what, instead)
+
+
 def require_concrete(fit: FitResult, what: str) -> None:
     if is_traced(fit):
         raise TypeError(f"{what} cannot run inside jit or vmap: return the fit and call it outside")

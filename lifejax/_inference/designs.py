@@ -11,8 +11,14 @@ import numpy as np
 from .._data import arrange
 from .._data.sample import KINDS, Sample
 from .._fit.result import FitResult
-from .evaluate import log_sf, time_at
+from .drawn_rows import Rows, as_type2, gather, in_use, law_of, one_each, with_causes
+from .evaluate import elementwise, inverse, log_survival, time_at
 from .risk_sets import has_order, risk_sets
+
+# Units with the same covariates are taken to share a censoring plan, if such groups are this large on average.
+_LEAST_GROUP = 5
+
+Draw = Callable[[int, np.random.Generator], list[Rows]]
 
 
 class Design(NamedTuple):
@@ -26,57 +32,101 @@ class UnknownDesign(ValueError):
     """The data do not say how a unit would have been observed had it failed at another time."""
 
 
-class _Rows(NamedTuple):
-    """Rows of many samples, in arrays that broadcast together. ``owner`` numbers each row's sample."""
-
-    owner: Any
-    lower: Any
-    upper: Any
-    counts: Any
-    entry: Any
-    source: Any = 0
-    """Which row of the original sample, among those in use, gives the covariates."""
-
-
 def nonparametric_design(fit: FitResult) -> Design:
-    """Units drawn with replacement, each with its own censoring and entry time."""
-    lower, upper, counts, entry = _units(fit.sample)
+    """Units drawn with replacement, each with its own censoring, truncation, cause and covariates."""
+    sample, (lower, upper, counts, _) = fit.sample, _units(fit.sample)
+    if sample.scheme == "records":
+        raise ValueError("records are not independent, so they cannot be resampled: use kind='parametric'")
+    cause = 0 if sample.cause is None else sample.cause[sample.counts > 0]
 
     def draw(count: int, rng: np.random.Generator) -> Sample:
         drawn = rng.multinomial(counts.sum(), counts / counts.sum(), count)
-        rows = _Rows(np.arange(count)[:, np.newaxis], lower, upper, drawn, entry, np.arange(len(counts)))
-        if fit.sample.scheme == "type2":
-            return _as_type2(fit.sample, rows)
-        return _gather(fit.sample, count, [_one_each(rows) if fit.sample.weights is None else rows])
+        rows = Rows(np.arange(count)[:, np.newaxis], lower, upper, drawn, np.arange(len(counts)), cause)
+        if sample.scheme == "type2":
+            return as_type2(sample, rows)
+        return gather(sample, count, [one_each(rows) if sample.weights is None else rows])
 
-    return Design(draw, len(counts))
+    return Design(draw, len(counts) * (1 + len(sample._covariates or ())))
 
 
 def parametric_design(fit: FitResult) -> Design:
-    """Lifetimes drawn from the fitted law, then censored by the design that the sample shows."""
-    lower, upper, counts, entry = _units(fit.sample)
-    if fit.sample.scheme in ("type2", "progressive"):
+    """Lifetimes drawn from the fitted law, then censored and truncated by the design that the sample shows."""
+    sample, (lower, upper, counts, entry) = fit.sample, _units(fit.sample)
+    if sample.scheme in ("type2", "progressive"):
         return _stopped_at_failures(fit)
-    limits = np.unique(upper[lower == -np.inf])
-    if has_order(fit.sample) and len(limits) <= 1:
-        return _watched(fit, limits.max(initial=-np.inf))
+    if sample.scheme == "records":
+        return _records(fit)
+    if sample.limit is not None and {"left", "interval"} & set(sample.kinds):
+        raise UnknownDesign(
+            "the parametric bootstrap cannot repeat inspections under right truncation. Errors and intervals "
+            "can use kind='nonparametric'"
+        )
+    limits, groups = np.unique(upper[lower == -np.inf]), _groups(sample)
+    if has_order(replace(sample, limit=None)) and len(limits) <= 1:
+        draws = [_watched(fit, limits.max(initial=-np.inf), rows) for rows in groups]
+        return _design(fit, draws, counts[upper < np.inf].sum() + np.sum(upper == np.inf))
     if np.all(np.isinf(lower) | np.isinf(upper)):
-        return _inspected_once(fit)
-    if not np.any(lower == upper) and (schedule := _common_schedule(fit.sample)) is not None:
-        return _inspected_together(fit, schedule)
+        return _design(fit, [_inspected_once(fit)], 2 * len(counts))
+    schedules = [_common_schedule(_part(sample, rows)) for rows in groups]
+    if not np.any(lower == upper) and all(schedule is not None for schedule in schedules):
+        draws = [_inspected_together(fit, *pair) for pair in zip(schedules, groups, strict=True)]
+        cohorts = len(np.unique(_patterns(sample))) * len(np.unique(entry))
+        weighted = replace(fit, sample=replace(sample, weights=sample.counts))
+        return _design(weighted, draws, min(counts.sum(), 2 * max(map(np.size, schedules)) * cohorts))
     # An interval from the unit's entry, or from a birth at time 0, is left censoring by another name.
-    birth = 0.0 if log_sf(fit, [0.0])[0] == 0 else -np.inf
-    from_start = (
-        (lower > -np.inf) & (lower < upper) & (upper < np.inf) & ((lower == birth) | (lower <= entry))
-    )
+    lower, upper = sample.bounds
+    birth = 0.0 if np.all(elementwise(log_survival, fit.distribution, 0.0) == 0) else -np.inf
+    from_start = (lower == birth) if sample.entry is None else (lower == birth) | (lower <= sample.entry)
+    from_start &= (lower > -np.inf) & (lower < upper) & (upper < np.inf) & (sample.counts > 0)
     if from_start.any():
-        entries = None if fit.sample.entry is None else entry
-        sample = Sample.intervals(np.where(from_start, -np.inf, lower), upper, counts, entries)
-        return parametric_design(replace(fit, sample=sample))
+        sample = replace(sample, lower=np.where(from_start, -np.inf, lower), weights=sample.counts)
+        kinds = tuple(kind for kind in KINDS if kind == "exact" or sample._used(kind).any())
+        return parametric_design(replace(fit, sample=replace(sample, kinds=kinds)))
     raise UnknownDesign(
         "the parametric bootstrap must know when each unit would have been inspected, but the intervals "
         "follow no common schedule. Errors and intervals can use kind='nonparametric'"
     )
+
+
+def _design(fit: FitResult, draws: list[Draw], rows: Any) -> Design:
+    def draw(count: int, rng: np.random.Generator) -> Sample:
+        parts = [part for each in draws for part in each(count, rng)]
+        return gather(fit.sample, count, with_causes(fit, parts, rng))
+
+    return Design(draw, int(rows) * (1 + len(fit.sample._covariates or ())))
+
+
+def _patterns(sample: Sample) -> np.ndarray:
+    """For each row in use, a number that it shares with those that have the same covariates."""
+    columns = [np.zeros(sample.lower.shape), *(sample._covariates or {}).values()]
+    return np.unique(np.stack(columns)[:, sample.counts > 0], axis=1, return_inverse=True)[1].ravel()
+
+
+def _groups(sample: Sample) -> list[np.ndarray]:
+    """The rows in use, in sets that were censored alike. Each stress of a life test has its own end."""
+    patterns = _patterns(sample)
+    if _LEAST_GROUP * (patterns.max() + 1) > sample.n:
+        return [np.arange(len(patterns))]
+    return np.split(np.argsort(patterns, kind="stable"), np.cumsum(np.bincount(patterns))[:-1])
+
+
+def _part(sample: Sample, rows: np.ndarray) -> Sample:
+    """Some of the rows that are in use."""
+    return arrange.take(replace(sample, size=None), np.flatnonzero(sample.counts)[rows])
+
+
+def _log_sf(fit: FitResult, source: Any, x: Any) -> np.ndarray:
+    return elementwise(log_survival, law_of(fit, source), x)
+
+
+def _records(fit: FitResult) -> Design:
+    """The cumulative hazards of records rise by standard exponential steps."""
+    length = int(fit.sample.n)
+
+    def draw(count: int, rng: np.random.Generator) -> Sample:
+        return Sample.records(time_at(fit, -rng.standard_exponential((count, length)).cumsum(axis=1)))
+
+    return Design(draw, length)
 
 
 def _units(sample: Sample) -> tuple[np.ndarray, ...]:
@@ -111,63 +161,71 @@ def _stopped_at_failures(fit: FitResult) -> Design:
     return Design(draw, length)
 
 
-def _watched(fit: FitResult, limit: float) -> Design:
+def _watched(fit: FitResult, detection: float, rows: np.ndarray) -> Draw:
     """Exact times above one detection limit, with any right censoring.
 
     A censored unit keeps its censoring time. A failed one gets a later time from the product-limit
     estimate of the censoring law (the conditional bootstrap of Hjort 1985). Under Type-I censoring that is
     the common time.
     """
-    lower, upper, counts, entry = _units(fit.sample)
+    sample = _part(fit.sample, rows)
+    lower, upper, counts, entry = _units(sample)
     failed = upper < np.inf
-    ends, shares = _withdrawals(fit.sample)
+    ends, shares = _withdrawals(sample)
     # A share of 1 must end every follow-up there, yet leave the sums after it finite for later entrants.
     hazard = np.append(0.0, np.cumsum(-np.log1p(-np.minimum(shares, 1 - 2.0**-53))))
     reached = np.repeat(hazard[np.searchsorted(ends, upper[failed])], counts[failed])
-    entry = np.concatenate([np.repeat(entry[failed], counts[failed]), entry[~failed]])
+    own = np.concatenate([np.repeat(np.flatnonzero(failed), counts[failed]), np.flatnonzero(~failed)])
+    source, start = rows[own], np.maximum(entry[own], detection)
+    limit = np.full(len(own), np.inf) if sample.limit is None else sample.limit[own]
     sizes = np.concatenate([np.ones(len(reached), int), counts[~failed]])
-    times = np.concatenate([ends, [np.inf], lower[~failed]])
-    log_ends, log_start = log_sf(fit, times), log_sf(fit, np.maximum(entry, limit))
+    # Nobody waits for ever for a unit that may never fail.
+    latest = (
+        np.where(failed, upper, lower).max()
+        if fit.family._may_never_fail and sample.limit is None
+        else np.inf
+    )
+    times = np.concatenate([ends, [latest], lower[~failed]])
+    log_start = _log_sf(fit, source, start)
+    window = 1.0 if sample.limit is None else _chance(log_start, _log_sf(fit, source, limit))
     kept = len(ends) + 1 + np.arange(np.sum(~failed))
 
-    def draw(count: int, rng: np.random.Generator) -> Sample:
+    def draw(count: int, rng: np.random.Generator) -> list[Rows]:
         owner = np.arange(count)[:, np.newaxis]
         later = np.searchsorted(
             hazard[1:], reached + rng.standard_exponential((count, len(reached))), "right"
         )
-        end = np.concatenate([later, np.tile(kept, (count, 1))], axis=1)
-        hidden = rng.binomial(sizes, -np.expm1(log_start) if limit > -np.inf else 0.0, end.shape)
-        chance = _chance(log_start, log_ends[end])
-        failures = rng.binomial(sizes - hidden, chance)
-        sample, unit = np.divmod(np.repeat(np.arange(end.size), failures.ravel()), len(sizes))
-        share = np.maximum(rng.random(len(unit)), 2.0**-54) * chance[sample, unit]
-        x = time_at(fit, log_start[unit] + np.log1p(-share))
-        x = np.clip(x, np.maximum(entry[unit], limit), times[end[sample, unit]])
-        parts = [
-            _Rows(owner, -np.inf, limit, hidden, entry),
-            _Rows(sample, x, x, 1, entry[unit]),
-            _Rows(owner, times[end], np.inf, sizes - hidden - failures, entry),
+        end = np.minimum(times[np.concatenate([later, np.tile(kept, (count, 1))], axis=1)], limit)
+        hidden = rng.binomial(sizes, -np.expm1(log_start) if detection > -np.inf else 0.0, end.shape)
+        chance = _chance(log_start, _log_sf(fit, source, end))
+        failures = rng.binomial(sizes - hidden, np.where(end < limit, np.minimum(chance / window, 1.0), 1.0))
+        place, unit = np.divmod(np.repeat(np.arange(end.size), failures.ravel()), len(sizes))
+        share = np.maximum(rng.random(len(unit)), 2.0**-54) * chance[place, unit]
+        x = elementwise(inverse, law_of(fit, source[unit]), log_start[unit] + np.log1p(-share))
+        x = np.clip(x, start[unit], end[place, unit])
+        return [
+            Rows(owner, -np.inf, detection, hidden, source),
+            Rows(place, x, x, 1, source[unit]),
+            Rows(owner, end, np.inf, sizes - hidden - failures, source),
         ]
-        return _gather(fit.sample, count, parts)
 
-    return Design(draw, len(sizes))
+    return draw
 
 
-def _inspected_once(fit: FitResult) -> Design:
+def _inspected_once(fit: FitResult) -> Draw:
     """Current-status data: every unit keeps its one inspection time."""
     lower, upper, counts, entry = _units(fit.sample)
-    time = np.where(upper < np.inf, upper, lower)
-    chance = _chance(log_sf(fit, entry), log_sf(fit, time))
+    time, source = np.where(upper < np.inf, upper, lower), np.arange(len(counts))
+    chance = _chance(_log_sf(fit, source, entry), _log_sf(fit, source, time))
 
-    def draw(count: int, rng: np.random.Generator) -> Sample:
+    def draw(count: int, rng: np.random.Generator) -> list[Rows]:
         owner, failures = np.arange(count)[:, np.newaxis], rng.binomial(counts, chance, (count, len(counts)))
-        parts = [
-            _Rows(owner, -np.inf, time, failures, entry),
-            _Rows(owner, time, np.inf, counts - failures, entry),
+        return [
+            Rows(owner, -np.inf, time, failures, source),
+            Rows(owner, time, np.inf, counts - failures, source),
         ]
-        return _gather(fit.sample, count, parts)
 
-    return Design(draw, 2 * len(counts))
+    return draw
 
 
 def _common_schedule(sample: Sample) -> np.ndarray | None:
@@ -180,11 +238,14 @@ def _common_schedule(sample: Sample) -> np.ndarray | None:
     return times if np.all((np.searchsorted(times, upper) == passed) | (upper == np.inf)) else None
 
 
-def _inspected_together(fit: FitResult, schedule: np.ndarray) -> Design:
+def _inspected_together(fit: FitResult, schedule: Any, rows: np.ndarray) -> Draw:
     """A life table: each inspection counts the failures and withdraws the observed share of survivors."""
-    lower, upper, counts, entry = _units(fit.sample)
-    cohorts, cohort = np.unique(entry, return_inverse=True)
-    sizes = np.bincount(cohort, counts).astype(int)
+    sample = _part(fit.sample, rows)
+    lower, upper, counts, entry = _units(sample)
+    _, first, cohort = np.unique(
+        np.stack([entry, _patterns(sample)]), axis=1, return_index=True, return_inverse=True
+    )
+    entered, source, sizes = entry[first], rows[first], np.bincount(cohort.ravel(), counts).astype(int)
     inspection = np.minimum(
         np.searchsorted(schedule, np.where(upper < np.inf, upper, lower)), len(schedule) - 1
     )
@@ -192,22 +253,21 @@ def _inspected_together(fit: FitResult, schedule: np.ndarray) -> Design:
     ends, shares = _withdrawals(Sample.right_censored(time, upper < np.inf, counts, np.minimum(entry, time)))
     withdrawn = np.zeros(len(schedule))
     withdrawn[np.searchsorted(schedule, ends)], withdrawn[-1] = shares, 1.0
-    log_entry, log_schedule = log_sf(fit, cohorts), log_sf(fit, schedule)
+    log_entry, log_schedule = _log_sf(fit, source, entered), _log_sf(fit, source, schedule[:, np.newaxis])
 
-    def draw(count: int, rng: np.random.Generator) -> Sample:
+    def draw(count: int, rng: np.random.Generator) -> list[Rows]:
         owner, alive = np.arange(count)[:, np.newaxis], np.tile(sizes, (count, 1))
         parts, before, log_before = [], -np.inf, 0.0
         for now, log_now, share in zip(schedule, log_schedule, withdrawn, strict=True):
             failures = rng.binomial(alive, _chance(np.minimum(log_before, log_entry), log_now))
-            leaving = rng.binomial(alive - failures, share * (cohorts < now))
+            leaving = rng.binomial(alive - failures, share * (entered < now))
             alive = alive - failures - leaving
-            parts.append(_in_use(_Rows(owner, before, now, failures, cohorts)))
-            parts.append(_in_use(_Rows(owner, now, np.inf, leaving, cohorts)))
+            parts.append(in_use(Rows(owner, before, now, failures, source)))
+            parts.append(in_use(Rows(owner, now, np.inf, leaving, source)))
             before, log_before = now, log_now
-        parts.append(_Rows(owner, cohorts, np.inf, alive, cohorts))
-        return _gather(replace(fit.sample, weights=fit.sample.counts), count, parts)
+        return [*parts, Rows(owner, entered, np.inf, alive, source)]
 
-    return Design(draw, int(min(counts.sum(), 2 * len(schedule) * len(cohorts))))
+    return draw
 
 
 def _withdrawals(sample: Sample) -> tuple[np.ndarray, np.ndarray]:
@@ -224,47 +284,3 @@ def _chance(log_start: Any, log_end: Any) -> np.ndarray:
     """The probability of failing between two times, given survival to the first, from ``log S`` at each."""
     with np.errstate(invalid="ignore"):
         return -np.expm1(np.fmin(log_end - log_start, 0.0))
-
-
-def _in_use(rows: _Rows) -> _Rows:
-    columns = _Rows(*np.broadcast_arrays(*rows))
-    used = columns.counts > 0
-    return _Rows(*(column[used] for column in columns))
-
-
-def _one_each(rows: _Rows) -> _Rows:
-    """Every row written out once for each of its units."""
-    columns = np.broadcast_arrays(*rows._replace(counts=1))
-    return _Rows(*(np.repeat(column.ravel(), rows.counts.ravel()) for column in columns))
-
-
-def _as_type2(like: Sample, rows: _Rows) -> Sample:
-    """Resamples of Type-II form: those hidden lie beyond each sample's first and last failure."""
-    seen = rows.lower == rows.upper
-    times, drawn = rows.lower[seen], rows.counts[:, seen] > 0
-    first, last = times[drawn.argmax(axis=1)], times[::-1][drawn[:, ::-1].argmax(axis=1)]
-    left, right = (np.sum(rows.counts * np.isinf(bound), axis=1) for bound in (rows.lower, rows.upper))
-    parts = [
-        _Rows(rows.owner[:, 0], -np.inf, first, left, -np.inf),
-        _one_each(rows._replace(counts=rows.counts * seen)),
-        _Rows(rows.owner[:, 0], last, np.inf, right, -np.inf),
-    ]
-    return _gather(like, len(left), parts)
-
-
-def _gather(like: Sample, count: int, parts: list[_Rows]) -> Sample:
-    """A batch with the fields of ``like``, so that its compiled fit serves again."""
-    rows = _Rows(*map(np.concatenate, zip(*map(_in_use, parts), strict=True)))
-    order, size = np.argsort(rows.owner, kind="stable"), np.bincount(rows.owner, minlength=count)
-    index = order[
-        (np.cumsum(size) - size)[:, np.newaxis] + np.minimum(np.arange(size.max()), size[:, None] - 1)
-    ]
-    fields = zip(rows[1:5], (like.lower, like.upper, like.weights, like.entry), strict=True)
-    lower, upper, weights, entry = (None if old is None else new[index] * 1.0 for new, old in fields)
-    batch = Sample(lower, upper, weights, entry, size, like.kinds, like.scheme)
-    if like._covariates:
-        kept = arrange.take(like, np.flatnonzero(like.counts)[rows.source[index]])
-        batch = batch._with_columns(kept._covariates)
-    return replace(
-        batch, kinds=tuple(kind for kind in KINDS if kind in like.kinds or batch._rows(kind).any())
-    )

@@ -4,24 +4,29 @@ from __future__ import annotations
 
 import warnings
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass
-from typing import Any
+from dataclasses import dataclass, field
+from typing import Any, overload
 
 import jax
+import numpy as np
 
 from .._arrays import is_traced
 from .._distributions.base import Distribution, Family
 from .._fit.diagnosis import explain
 from .._fit.request import run_fit
 from .._fit.result import FitResult
+from .._models.formulas import Formulas
 from .._status import FitWarning
-from . import checks
+from . import checks, intervals, terms
 from .bootstrap import Bootstrap, bootstrap
+from .forecast import Forecast, forecast
 from .gof import GoodnessOfFit, goodness_of_fit
-from .profile import Profile, profile, profile_intervals
-from .quantity import TRANSFORMS, Quantity, by_bootstrap, by_delta_method
+from .likelihood_ratio import LikelihoodRatio
+from .profile import Profile, profile
+from .quantity import Quantity, Where
+from .residuals import membership, residuals
 from .summary import one_line, summary_page
-from .wald import Intervals, transformed_intervals, wald_intervals
+from .wald import Intervals
 
 
 @jax.tree_util.register_dataclass
@@ -45,27 +50,23 @@ class Fit(FitResult):
         level: float = 0.95,
         method: str = "wald",
         *,
+        side: str = "both",
         replications: int = 1000,
         kind: str | None = None,
         seed: Any = 0,
     ) -> Intervals:
         """Confidence intervals, as ``{name: (low, high)}``. They are NaN where fixed, and with no estimate.
 
+        With no failures and one free parameter, ``profile`` or a single side gives the exact bound.
+
         Args:
             method: ``wald``; ``transformed``, Wald's on a log or logit scale that respects the range;
                 ``profile``, where an end that the likelihood never reaches is the parameter's bound; or
-                ``bootstrap``, the percentile interval. Only the last suits a fit by a method other than ML.
+                ``bootstrap``, the percentile interval, which suits every estimator.
+            side: ``both``; or ``lower`` or ``upper`` for a one-sided bound, with the other end of the range.
             replications: With ``kind`` and ``seed``, passed to ``bootstrap``.
         """
-        z = checks.critical_value(level)
-        checks.one_of(method, "method", ("wald", "transformed", "profile", "bootstrap"))
-        if method == "bootstrap":
-            return self.bootstrap(replications, kind, seed).confint(level)
-        checks.require_likelihood(self, f"the {method} interval", "use confint(method='bootstrap')")
-        if method == "profile":
-            checks.require_concrete(self, "the profile interval")
-            return profile_intervals(self, z)
-        return wald_intervals(self, z) if method == "wald" else transformed_intervals(self, z)
+        return intervals.of_parameters(self, level, method, side, (replications, kind, seed))
 
     def estimate(
         self,
@@ -73,6 +74,8 @@ class Fit(FitResult):
         level: float = 0.95,
         method: str = "wald",
         *,
+        at: Any = None,
+        side: str = "both",
         transform: str | None = None,
         replications: int = 1000,
         kind: str | None = None,
@@ -82,20 +85,47 @@ class Fit(FitResult):
 
         Args:
             function: From one distribution to a number or array, written with its methods and ``jax.numpy``.
-            method: ``wald`` for the delta method, which holds parameters that are fixed or on a bound, or
-                ``bootstrap``. Only the latter suits a fit by a method other than ML.
+            method: ``wald`` for the delta method, which holds parameters that are fixed or on a bound;
+                ``profile`` for likelihood-ratio bounds; or ``bootstrap``, which suits every estimator.
+            at: For a fit with covariates, their values: a dict of numbers or arrays, or a DataFrame.
+            side: ``both``; or ``lower`` or ``upper`` for a one-sided bound, whose other end is infinite or is
+                that of the ``transform``.
             transform: The scale of the Wald interval: ``log`` keeps it positive, and ``logit`` within (0, 1).
             replications: With ``kind`` and ``seed``, passed to ``bootstrap``.
         """
-        z = checks.critical_value(level)
-        checks.one_of(method, "method", ("wald", "bootstrap"))
-        checks.one_of(transform, "transform", TRANSFORMS)
-        if not callable(function):
-            raise TypeError(f"estimate takes a function such as lambda d: d.sf(1.5), not {function!r:.60}")
-        if method == "bootstrap":
-            return by_bootstrap(self, function, level, self.bootstrap(replications, kind, seed))
-        checks.require_likelihood(self, "the delta method", "use estimate(function, method='bootstrap')")
-        return by_delta_method(self, function, z, transform)
+        resampling = (replications, kind, seed)
+        return intervals.of_function(self, function, at, level, method, side, transform, resampling)
+
+    def forecast(
+        self,
+        horizon: Any,
+        level: float = 0.95,
+        *,
+        side: str = "both",
+        replications: int = 1000,
+        seed: Any = 0,
+    ) -> Forecast:
+        """How many of the right-censored units will fail if each runs for a further ``horizon``.
+
+        It has ``.expected``, and the prediction interval ``.low`` to ``.high``, which allows for estimation
+        by drawing counts under ``replications`` bootstrap refits. ``horizon`` may be an array.
+        """
+        return forecast(self, horizon, level, side, replications, seed)
+
+    def residuals(self, kind: str = "cox_snell", seed: Any = 0) -> np.ndarray:
+        """A residual for each row of the sample, given its entry time and limit; NaN with no estimate.
+
+        Args:
+            kind: ``cox_snell``, the cumulative hazard, which is a standard exponential sample censored as the
+                data are; ``martingale``; ``deviance``, positive for a life that is shorter than expected; or
+                ``quantile``, which is standard normal.
+            seed: For the quantile residuals of censored rows, which are drawn from what each row allows.
+        """
+        return residuals(self, kind, seed)
+
+    def membership(self) -> np.ndarray:
+        """For a mixture, each row's probability of belonging to each component, along a last axis."""
+        return membership(self)
 
     def bootstrap(self, replications: int = 1000, kind: str | None = None, seed: Any = 0) -> Bootstrap:
         """Refit new samples by this fit's method, for ``.se``, ``.cov``, ``.bias`` and ``.confint()``.
@@ -136,6 +166,105 @@ class Fit(FitResult):
         return summary_page(self, 0.95).html()
 
 
+@jax.tree_util.register_dataclass
+@dataclass(frozen=True, eq=False, repr=False)
+class RegressionFit(Fit):
+    """A fit with covariates. ``params`` has coefficients such as ``scale[Intercept]``, on link scales."""
+
+    _formulas: Formulas = field(metadata={"static": True})
+
+    @property
+    def formula(self) -> dict[str, str]:
+        """The formula of each parameter that has one."""
+        return dict(self._formulas.texts)
+
+    @property
+    def covariates(self) -> Any:
+        """The covariates that the formulas of a single fit read, as a DataFrame with the sample's rows."""
+        checks.require_single(self, "covariates")
+        return self._formulas.covariates_of(self.sample)
+
+    @property
+    def coefficients(self) -> Any:
+        """For a single fit, a DataFrame of estimates, errors, Wald tests of 0 and 95% intervals.
+
+        A parameter with no formula has no test, and an interval that respects its range.
+        """
+        checks.require_single(self, "coefficients")
+        return terms.coefficient_table(self)
+
+    def at(self, covariates: Any) -> Distribution:
+        """The fitted law at values of the covariates: a dict of numbers or arrays, or a DataFrame.
+
+        Raises:
+            ValueError: Naming a covariate that is missing, or a level that was not in the data.
+        """
+        params = Where.of(self, covariates).params(self._estimate.params)
+        return self.family._of(**{name: params[..., i][()] for i, name in enumerate(self.family._names())})
+
+    def acceleration_factor(
+        self, stress: Any, use: Any, level: float = 0.95, *, p: float = 0.5, side: str = "both"
+    ) -> Quantity:
+        """How many times longer life is at the covariates ``use`` than at ``stress``.
+
+        It is the ratio of the ``p`` quantiles, which is the same for all p if the covariates act on the scale
+        alone. The interval is Wald's for its logarithm.
+        """
+        return intervals.of_quantile_ratio(self, use, stress, p, level, side)
+
+    def drop_terms(self) -> Any:
+        """A DataFrame of likelihood-ratio tests, each of this single fit against itself without one term.
+
+        A term that is part of an interaction is kept, since what its test means would depend on the coding.
+        """
+        return terms.dropped_terms(self)
+
+    def common_shape_test(
+        self, by: str | Sequence[str] | None = None, bootstrap: int = 0, seed: Any = 0
+    ) -> LikelihoodRatio:
+        """Test whether the parameters with no formula, such as a Weibull's shape, are the same in all groups.
+
+        Args:
+            by: The covariates whose values make the groups; by default, all. A group with fewer than two
+                failures gets no shape of its own.
+            bootstrap: With ``seed``, as in ``likelihood_ratio_test``.
+        """
+        return terms.common_shape_test(self, by, bootstrap, seed)
+
+
+def with_inference(found: FitResult) -> Fit:
+    kind: Any = Fit if found._formulas is None else RegressionFit
+    return kind(found._estimate, found.sample, found._given, found._plan, found._formulas)
+
+
+@overload
+def fit(
+    family: Family | str,
+    data: Any,
+    method: str = ...,
+    fixed: Mapping[str, Any] | None = ...,
+    start: Mapping[str, Any] | None = ...,
+    solver: Any = ...,
+    *,
+    covariates: Any,
+    formula: str | Mapping[str, str],
+) -> RegressionFit: ...
+
+
+@overload
+def fit(
+    family: Family | str,
+    data: Any,
+    method: str = ...,
+    fixed: Mapping[str, Any] | None = ...,
+    start: Mapping[str, Any] | None = ...,
+    solver: Any = ...,
+    *,
+    covariates: Any = ...,
+    formula: None = ...,
+) -> Fit: ...
+
+
 def fit(
     family: Family | str,
     data: Any,
@@ -143,6 +272,9 @@ def fit(
     fixed: Mapping[str, Any] | None = None,
     start: Mapping[str, Any] | None = None,
     solver: Any = None,
+    *,
+    covariates: Any = None,
+    formula: str | Mapping[str, str] | None = None,
 ) -> Fit:
     """Fit a family to one sample or to a batch. It also works inside ``jit`` and ``vmap``.
 
@@ -153,6 +285,10 @@ def fit(
         fixed: Parameters to hold, by name. Arrays broadcast against the batch.
         start: Where to begin a local search. Without it, the best optimum from the family's own starts.
         solver: An optax optimiser to use in place of Newton's method.
+        covariates: A DataFrame or a dict of columns, with a row for each row of the data. In a batch it
+            serves every sample; for a design each, give a list of them, or columns with the batch's axes.
+        formula: Such as ``"arrhenius(temp) + supplier"``, which acts on the family's scale or location; or a
+            dict of formulas by parameter. The result is then a ``RegressionFit``.
 
     Raises:
         ValueError: For a single sample that cannot be fitted. In a batch that row gets ``INVALID_DATA``.
@@ -160,8 +296,7 @@ def fit(
     Warns:
         FitWarning: When a single fit finds no estimate.
     """
-    found = run_fit(family, data, method, fixed, start, solver)
-    result = Fit(found._estimate, found.sample, found._given, found._plan)
+    result = with_inference(run_fit(family, data, method, fixed, start, solver, covariates, formula))
     if not result.sample.batch_shape and not is_traced(result) and not result.ok:
         warnings.warn(result.message, FitWarning, stacklevel=2)
     return result

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
@@ -72,7 +72,7 @@ def likelihood_ratio_test(
         for role, fit in (("null", null), ("alternative", alternative)):
             if fit.status >= Status.NOT_CONVERGED:
                 raise ValueError(f"the {role} has no maximum to test: {explain(fit)}")
-            if fit.status == Status.NO_OPTIMUM:
+            if fit.status == Status.NO_OPTIMUM and not (fit is alternative and _only_spurious(fit)):
                 warn(f"the {role} has no optimum, so the test uses the log-likelihood where its search ended")
         if np.isnan(statistic):
             raise ValueError(
@@ -88,23 +88,46 @@ def likelihood_ratio_test(
     if not null.sample.batch_shape:
         require_estimate(null)
     p, statuses = np.full(np.shape(statistic), np.nan), [np.zeros(0, int)]
+    reached = [np.zeros(0, bool)]
     chosen = null.ok & ~np.isnan(statistic)
     for (index, narrow), (_, wide) in zip(singles(null, chosen), singles(alternative, chosen), strict=True):
         drawn = []
-        for sample in replicates(parametric_design(narrow), bootstrap, rng):
+        for sample in replicates(parametric_design(_with_covariates_of(wide, narrow)), bootstrap, rng):
             pair = refit(narrow, sample), refit(wide, sample)
-            drawn.append(np.maximum(2 * (pair[1].loglik - pair[0].loglik), 0.0))
+            gain = np.maximum(2 * (pair[1].loglik - pair[0].loglik), 0.0)
+            drawn.append(np.where(_only_spurious(pair[1]), 0.0, gain))
             statuses += [fit.status for fit in pair]
+            reached += [_has_maximum(pair[0]), _has_maximum(pair[1]) | _only_spurious(pair[1])]
         p[index] = monte_carlo_p(statistic[index] - _ROUNDING, np.concatenate(drawn))
     status = np.concatenate(statuses)
-    # A ridge has a maximum all the same, and is to be expected where the null removes a parameter's effect.
-    reached = np.where(status == Status.NOT_IDENTIFIED, Status.CONVERGED, status)
-    warn_of_failures(count_statuses(reached), "Their log-likelihoods are taken where the search ended")
+    counted = np.where(np.concatenate(reached), Status.CONVERGED, status)
+    warn_of_failures(count_statuses(counted), "Their log-likelihoods are taken where the search ended")
     return LikelihoodRatio(statistic, df, p[()], p_chi2, bootstrap, count_statuses(status))
+
+
+def _has_maximum(fit: FitResult) -> Any:
+    """A ridge has one all the same, and is to be expected where the null removes a parameter's effect."""
+    return fit.status <= Status.NOT_IDENTIFIED
+
+
+def _only_spurious(fit: FitResult) -> Any:
+    """Whether a further component found nothing that counts, and so gained nothing."""
+    return fit.family._can_collapse & (fit._estimate.status == Status.NO_OPTIMUM) & ~fit._estimate.settled
+
+
+def _with_covariates_of(wide: FitResult, narrow: FitResult) -> FitResult:
+    """The null, on a sample whose copies the alternative can be fitted to."""
+    if not wide.sample._covariates:
+        return narrow
+    if narrow.sample._covariates and not np.array_equal(narrow.sample.lower, wide.sample.lower):
+        raise ValueError("the bootstrap needs both fits to have their rows in the same order")
+    return replace(narrow, sample=wide.sample._with_columns(narrow.sample._covariates or {}))
 
 
 def _statistic(null: FitResult, alternative: FitResult) -> Any:
     gain = 2 * (np.asarray(alternative.loglik) - np.asarray(null.loglik))
+    if alternative.family._can_collapse and alternative.family is not null.family:
+        gain = np.where(_only_spurious(alternative), 0.0, np.maximum(gain, 0.0))
     return np.where(gain > -_ROUNDING - 1e-10 * np.abs(null.loglik), np.maximum(gain, 0.0), np.nan)
 
 
@@ -116,6 +139,8 @@ def _check_pair(null: FitResult, alternative: FitResult) -> None:
         require_likelihood(fit, "the likelihood-ratio test")
     if not np.array_equal(_content(null.sample), _content(alternative.sample), equal_nan=True):
         raise ValueError("the null and the alternative must be fitted to the same data")
+    if null.sample.cause is not None and bool(null.family._causes) != bool(alternative.family._causes):
+        raise ValueError("only one of the two likelihoods includes the causes: leave them out of the sample")
     if alternative.n_params <= null.n_params:
         raise ValueError(
             f"the alternative must have more free parameters than the null, but has {alternative.n_params} "
@@ -126,5 +151,6 @@ def _check_pair(null: FitResult, alternative: FitResult) -> None:
 def _content(sample: Sample) -> np.ndarray:
     """The rows in a standard order."""
     entry = np.full(sample.lower.shape, -np.inf) if sample.entry is None else sample.entry
-    columns = np.array([*sample.bounds, sample.counts, entry])
+    limit = np.full(sample.lower.shape, np.inf) if sample.limit is None else sample.limit
+    columns = np.array([*sample.bounds, sample.counts, entry, limit])
     return np.take_along_axis(columns, np.lexsort(columns, axis=-1)[np.newaxis], axis=-1)

@@ -71,7 +71,7 @@ def profile(fit: FitResult, names: str | Sequence[str], values: Any) -> Profile:
     values = [None] * len(names) if values is None else values
     if not hasattr(values, "__len__") or len(values) != len(names):
         raise ValueError("values must have an array, or None, for each name")
-    rows, axes = _as_rows(fit), []
+    rows, axes = as_rows(fit), []
     for name, given in zip(names, values, strict=True):
         axis = _default_grid(rows, free[name]) if given is None else as_floats(given, f"values of {name}")
         if axis.ndim != 1 or not axis.size:
@@ -87,20 +87,21 @@ def profile(fit: FitResult, names: str | Sequence[str], values: Any) -> Profile:
     return Profile(tuple(names), tuple(axes), found.loglik, params, found.status, float(fit.loglik))
 
 
-def profile_intervals(fit: FitResult, z: float) -> Intervals:
-    rows, intervals = _as_rows(fit), {}
+def profile_intervals(fit: FitResult, z: float, signs: Sequence[int] = (-1, 1)) -> Intervals:
+    rows, intervals = as_rows(fit), {}
     chosen = np.flatnonzero(rows.ok)
     for parameter in fit._plan.model.parameters:
         ends = np.full((2, len(rows.ok)), np.nan)
         if parameter.name not in fit.fixed and chosen.size:
-            for side, sign in enumerate((-1, 1)):
-                ends[side, chosen] = _interval_ends(rows[chosen], parameter, sign, z)
+            for sign in signs:
+                ends[int(sign > 0), chosen] = _interval_ends(rows[chosen], parameter, sign, z)
         low, high = ends.reshape(2, *fit.sample.batch_shape)
         intervals[parameter.name] = (low, high)
     return intervals
 
 
-def _as_rows(fit: FitResult) -> FitResult:
+def as_rows(fit: FitResult) -> FitResult:
+    """A single fit, or a batch of any shape, as a batch along one axis."""
     rank, fit = len(fit.sample.batch_shape), replace(fit, sample=arrange.with_size(fit.sample))
     return jax.tree.map(lambda a: np.reshape(np.asarray(a), (-1, *np.shape(a)[rank:])), fit)
 
@@ -120,6 +121,9 @@ def _maximise(fit: FitResult, owners: np.ndarray, held: dict[str, np.ndarray], n
         return jax.tree.map(lambda *a: np.concatenate(a), *parts)
 
     everything = np.arange(len(owners))
+    if fit.family._can_collapse:
+        # A global search would exchange the components, and find the fit's own maximum under other names.
+        return search(others, near, everything)
     found = search(
         tuple(name for name in fit._plan.started if name in others), fit._given[owners], everything
     )
@@ -130,7 +134,7 @@ def _maximise(fit: FitResult, owners: np.ndarray, held: dict[str, np.ndarray], n
         local = search(others, near, again)
         better = (local.loglik > found.loglik[again] + 1e-9) | np.isnan(found.loglik[again])
         better |= (found.status[again] == Status.NOT_CONVERGED) & (local.loglik > found.loglik[again] - 1e-9)
-        for old, new in zip(found, local, strict=True):
+        for old, new in zip(jax.tree.leaves(found), jax.tree.leaves(local), strict=True):
             old[again[better]] = new[better]
     return found
 

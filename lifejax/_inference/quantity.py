@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
+import functools
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from typing import Any, NamedTuple
 
 import jax
@@ -11,8 +12,10 @@ import jax.numpy as jnp
 import numpy as np
 
 from .._arrays import is_traced, namespace
-from .._distributions.base import Distribution
+from .._distributions.base import Distribution, Family
 from .._fit.result import FitResult
+from .._fit.stages import errors_from_root
+from .._models.base import Model
 from .._runtime.functions import compiled
 from .bootstrap import Bootstrap
 from .wald import within
@@ -22,7 +25,10 @@ TRANSFORMS = {None: (-math.inf, math.inf), "log": (0.0, math.inf), "logit": (0.0
 
 
 class Quantity(NamedTuple):
-    """An estimate with its standard error and interval. A batch's axes come before the function's own."""
+    """An estimate with its standard error and interval.
+
+    A batch's axes come first, then those of the covariates in ``at``, and then the function's own.
+    """
 
     value: Any
     se: Any
@@ -34,54 +40,126 @@ class Quantity(NamedTuple):
         return f"Quantity({', '.join(shown)})"
 
 
-def by_delta_method(fit: FitResult, function: Function, z: float, transform: str | None) -> Quantity:
-    """Parameters with no standard error, being fixed or on a bound, are held."""
-    names, found = list(fit.params), fit._estimate
+class Where(NamedTuple):
+    """The covariates at which a model's law is wanted: its columns there, and the shape that they have."""
+
+    model: Model
+    columns: Mapping[str, Any]
+    shape: tuple[int, ...]
+
+    @classmethod
+    def of(cls, fit: FitResult, at: Any) -> Where:
+        if fit._formulas is None:
+            if at is not None:
+                raise ValueError("at= gives values of covariates, but this fit has none")
+            return cls(fit._plan.model, {}, ())
+        if at is None and fit._formulas.variables:
+            example = ", ".join(f"{name!r}: ..." for name in fit._formulas.variables)
+            raise ValueError(f"the law depends on the covariates, so say where: at={{{example}}}")
+        return cls(fit._plan.model, *fit._formulas.columns_at({} if at is None else at))
+
+    def _by_name(self, coefficients: Any) -> dict[str, Any]:
+        spread = coefficients.reshape(*coefficients.shape[:-1], *(1,) * len(self.shape), -1)
+        return {name: spread[..., i] for i, name in enumerate(self.model.names)}
+
+    def params(self, coefficients: Any) -> Any:
+        """The family's parameters on a last axis, from the model's on theirs."""
+        with np.errstate(all="ignore"):
+            values = self.model.law(self._by_name(coefficients), self.columns).params.values()
+        xp, shape = namespace(coefficients), coefficients.shape[:-1] + self.shape
+        return xp.stack([xp.broadcast_to(value, shape) for value in values], axis=-1)
+
+    def slopes(self, coefficients: Any, directions: Any) -> Any:
+        """The family's parameters' slopes (..., m, d) along directions (..., k, d) of the coefficients."""
+        xp, params = namespace(coefficients, directions), self.params(coefficients)
+        moves = self._by_name(xp.moveaxis(directions, -1, 0))
+        named = dict(zip(self.model.family._names(), xp.moveaxis(params, -1, 0), strict=True))
+        found = self.model.slopes(named, moves, self.columns).values()
+        shape = directions.shape[-1:] + params.shape[:-1]
+        return xp.moveaxis(xp.stack([xp.broadcast_to(each, shape) for each in found], axis=-1), 0, -1)
+
+
+def by_delta_method(fit: FitResult, function: Function, where: Where) -> tuple[Any, Any]:
+    """The value and its error. Parameters with no error, being fixed or on a bound, are held."""
+    found, xp = fit._estimate, namespace(fit)
+    se, correlation = found.se, found.correlation
+    with np.errstate(all="ignore"):
+        if found.root is not None:
+            se, correlation = errors_from_root(where.slopes(found.params, found.root))
+        value, slopes = _scaled_slopes(fit, function, where.params(found.params), se)
+        size = xp.max(xp.abs(slopes), axis=-1, keepdims=True)
+        slopes = slopes / xp.where(size > 0, size, 1.0)
+        among = xp.nan_to_num(correlation).reshape(
+            *se.shape[:-1], *(1,) * (slopes.ndim - se.ndim), *se.shape[-1:] * 2
+        )
+        variance = xp.sum(slopes[..., None] * among * slopes[..., None, :], axis=(-2, -1))
+        error = size[..., 0] * xp.sqrt(xp.maximum(variance, 0.0))
+    return value, xp.where(per_sample(fit.ok, value) & xp.isfinite(value), error, np.nan)
+
+
+def loadings(fit: FitResult, function: Function, where: Where) -> tuple[Any, Any]:
+    """For a regression and a function to one number: its value, and its slopes along independent errors."""
+    found = fit._estimate
+    with np.errstate(all="ignore"):
+        root = where.slopes(found.params, found.root)
+        se = errors_from_root(root)[0]
+        value, slopes = _scaled_slopes(fit, function, where.params(found.params), se)
+        return value, np.sum(slopes[..., None] * np.nan_to_num(root / se[..., None]), axis=-2)
+
+
+def _scaled_slopes(fit: FitResult, function: Function, params: Any, se: Any) -> tuple[Any, Any]:
+    """The function, and on a last axis its change for a standard error of each parameter of the family."""
+    xp, names = namespace(fit), fit.family._names()
     moving = [i for i, name in enumerate(names) if name not in fit.fixed]
     if not is_traced(fit):
-        moving = [i for i in moving if not np.isnan(found.se[..., i]).all()]
+        moving = [i for i in moving if not np.isnan(se[..., i]).all()]
 
-    def single(vector: Any, se: Any, correlation: Any) -> tuple[Any, Any]:
+    def single(vector: Any, se: Any) -> tuple[Any, Any]:
         def at(steps: Any) -> tuple[Any, Any]:
             # Steps are in standard errors, so that no slope overflows in extreme units.
-            moved = {names[i]: vector[i] + steps[j] * se[i] for j, i in enumerate(moving)}
-            value = _call(function, fit.family._of(**dict(zip(names, vector, strict=True)) | moved))
+            moved = {names[i]: vector[i] + steps[i] * jnp.nan_to_num(se[i]) for i in moving}
+            value = call(function, fit.family._of(**dict(zip(names, vector, strict=True)) | moved))
             return value, value
 
-        held, se = jnp.isnan(se[np.array(moving, int)]), jnp.nan_to_num(se)
-        if not moving:
-            value = at(None)[0]
-            return value, jnp.zeros_like(value)
-        slopes, value = jax.jacfwd(at, has_aux=True)(jnp.zeros(len(moving)))
-        slopes = jnp.where(held, 0.0, slopes)
-        size = jnp.max(jnp.abs(slopes), axis=-1)
-        slopes /= jnp.where(size > 0, size, 1.0)[..., np.newaxis]
-        among = jnp.nan_to_num(correlation[np.ix_(moving, moving)])
-        return value, size * jnp.sqrt(jnp.maximum(jnp.sum((slopes @ among) * slopes, axis=-1), 0.0))
+        slopes, value = jax.jacfwd(at, has_aux=True)(jnp.zeros(len(names)))
+        return value, jnp.where(jnp.isnan(se), 0.0, slopes)
 
-    xp, batch = namespace(fit), fit.sample.batch_shape
-    value, se = map(xp.asarray, _mapped(single, batch, found.params, found.se, found.correlation))
-    ok = xp.reshape(fit.ok, batch + (1,) * (value.ndim - len(batch)))
-    se = xp.where(ok & xp.isfinite(value), se, np.nan)
+    value, slopes = _mapped(single, params, se)
+    return xp.asarray(value), xp.asarray(slopes)
+
+
+def per_sample(values: Any, like: Any) -> Any:
+    """A value for each sample of a batch, shaped to meet an array that has further axes."""
+    return namespace(values).reshape(values, np.shape(values) + (1,) * (like.ndim - np.ndim(values)))
+
+
+def wald(value: Any, se: Any, z: float, transform: str | None) -> Quantity:
     low, high = TRANSFORMS[transform]
-    if xp is np and np.any((value < low) | (value > high)):
+    if not is_traced(value) and np.any((value < low) | (value > high)):
         raise ValueError(f"transform={transform!r} needs a function with values between {low:g} and {high:g}")
     return Quantity(value[()], se[()], *within(value, z * se, low, high))
 
 
-def by_bootstrap(fit: FitResult, function: Function, level: float, refits: Bootstrap) -> Quantity:
-    batch, own = fit.sample.batch_shape, np.asarray(fit._estimate.params)[..., np.newaxis, :]
+def by_bootstrap(
+    fit: FitResult, function: Function, where: Where, level: float, refits: Bootstrap
+) -> Quantity:
+    rank, own = len(fit.sample.batch_shape), np.asarray(fit._estimate.params)[..., np.newaxis, :]
     drawn = np.where(refits.ok[..., np.newaxis], np.stack(list(refits.estimates.values()), axis=-1), own)
-
-    def single(vector: Any) -> Any:
-        return _call(function, fit.family._of(**dict(zip(fit.params, vector, strict=True))))
-
-    vectors = np.concatenate([own, drawn], axis=-2)
-    value, others = np.split(np.asarray(_mapped(single, vectors.shape[:-1], vectors)), [1], axis=len(batch))
-    return Quantity(value.squeeze(len(batch))[()], *refits._digest(others, level))
+    values = values_at(fit.family, function, where.params(np.concatenate([own, drawn], axis=-2)))
+    value, others = np.split(values, [1], axis=rank)
+    return Quantity(value.squeeze(rank)[()], *refits._digest(others, level))
 
 
-def _call(function: Function, d: Distribution) -> Any:
+def values_at(family: Family, function: Function, params: Any) -> np.ndarray:
+    """The function of each law whose parameters are on the last axis."""
+    return np.asarray(_mapped(functools.partial(_of_vector, family, function), params))
+
+
+def _of_vector(family: Family, function: Function, vector: Any) -> Any:
+    return call(function, family._of(**dict(zip(family._names(), vector, strict=True))))
+
+
+def call(function: Function, d: Distribution) -> Any:
     try:
         return jnp.asarray(function(d), float)
     except jax.errors.JAXTypeError as error:
@@ -91,7 +169,7 @@ def _call(function: Function, d: Distribution) -> Any:
         ) from error
 
 
-def _mapped(function: Callable[..., Any], batch: tuple[int, ...], *arrays: Any) -> Any:
-    for _ in batch:
+def _mapped(function: Callable[..., Any], *vectors: Any) -> Any:
+    for _ in vectors[0].shape[:-1]:
         function = jax.vmap(function)
-    return compiled(function)(*arrays)
+    return compiled(function)(*vectors)

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -22,7 +23,9 @@ _VALUES = 2**22
 def refit(fit: FitResult, sample: Sample) -> FitResult:
     """A batch fitted as a single fit's sample was: the same method, fixed values, start and solver."""
     given = np.broadcast_to(fit._given, (*sample.batch_shape, len(fit.params)))
-    return FitResult(estimate_all(fit._plan, sample, given), sample, given, fit._plan)
+    own = {name: sample._columns[name] for name in fit.sample._covariates or ()}
+    sample = replace(sample, _covariates=own or None)
+    return FitResult(estimate_all(fit._plan, sample, given), sample, given, fit._plan, fit._formulas)
 
 
 def replicates(design: Design, replications: int, rng: np.random.Generator) -> Iterator[Sample]:

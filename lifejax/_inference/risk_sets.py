@@ -27,7 +27,7 @@ class RiskSets(NamedTuple):
 
 
 def has_order(sample: Sample) -> np.ndarray:
-    """Whether all of a sample's failures have ranks: none is in an interval, or hidden among others."""
+    """Whether all of a sample's failures have ranks: none is in an interval, hidden, or left out by a limit."""
     lower, upper = map(np.asarray, sample.bounds)
     used = np.asarray(sample.counts) > 0
     left = used & np.asarray(sample._rows("left"))
@@ -35,6 +35,8 @@ def has_order(sample: Sample) -> np.ndarray:
     in_order = np.where(left, upper, -np.inf).max(axis=-1) <= first_seen
     if sample.entry is not None:
         in_order &= ~left.any(axis=-1)
+    if sample.limit is not None:
+        in_order &= ~(used & (np.asarray(sample.limit) < np.inf)).any(axis=-1)
     return in_order & ~(used & np.asarray(sample._rows("interval"))).any(axis=-1)
 
 

@@ -5,6 +5,7 @@ import numpy as np
 from .._arrays import is_traced
 from .._fit.diagnosis import explain
 from .._fit.result import FitResult
+from .._models.links import Link
 from .checks import critical_value, require_concrete
 from .page import Page, count_statuses, decimals, in_words, number
 from .wald import transformed_intervals
@@ -51,6 +52,12 @@ def _of_single(fit: FitResult, title: str, level: float, z: float) -> Page:
         below.append("The intervals are Wald's, on a scale that respects each parameter's range.")
     elif fit.ok and fit.n_params:
         below.append("Standard errors and intervals for this method come from the bootstrap.")
+    if fit._formulas is not None:
+        links = {p.name: Link.of(p).name for p in fit.family.parameters}
+        below += [
+            f"{name if links[name] == 'identity' else f'{links[name]}({name})'} ~ {text}"
+            for name, text in fit._formulas.texts.items()
+        ]
     above = [f"sample: {describe_sample(fit)}", f"status: {fit.status.name}: {explain(fit)}"]
     return Page(title, above, table, below)
 

@@ -30,6 +30,10 @@ class Model:
         """The distribution whose parameters are, or broadcast to, those of each row."""
         raise NotImplementedError
 
+    def slopes(self, params: Params, moves: Params, columns: Mapping[str, Any]) -> Params:
+        """How fast the family's ``params`` change, as the coefficients change at the rates ``moves``."""
+        return moves
+
     def starts(self, data: Summary, columns: Mapping[str, Any]) -> Starts:
         raise NotImplementedError
 

@@ -74,6 +74,21 @@ class Program:
                 needed.update(operation.inputs)
         return replace(self, operations=tuple(reversed(kept)), outputs=outputs)
 
+    def without_round_trips(self) -> Program:
+        """With x in place of ``log(exp(x))``, as where a family takes the logarithm of a linked parameter."""
+        exponents: dict[Slot, Slot] = {}
+        same: dict[Slot, Slot] = {}
+        operations = []
+        for operation in self.operations:
+            inputs = tuple(same.get(slot, slot) for slot in operation.inputs)
+            if operation.name == "exp":
+                exponents[operation.outputs[0]] = inputs[0]
+            if operation.name == "log" and inputs[0] in exponents:
+                same[operation.outputs[0]] = exponents[inputs[0]]
+            else:
+                operations.append(replace(operation, inputs=inputs))
+        return replace(self, operations=tuple(operations)).keeping(same.get(s, s) for s in self.outputs)
+
     def lifted(self) -> Program:
         """Run now every operation that does not depend on the inputs, and return the rest."""
         values, moving, rest = dict(self.constants), set(self.inputs), []

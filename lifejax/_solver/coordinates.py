@@ -11,7 +11,7 @@ import math
 import operator
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, NamedTuple
 
 import jax.numpy as jnp
 import numpy as np
@@ -21,11 +21,19 @@ from .._arrays import namespace
 from .._distributions.parameter import Parameter, Params
 from .._distributions.summary import Summary
 from .._models.base import Model
+from .problem import leading
 
 # exp of this is finite, with room to spare for the data's units.
-_FAR = 600.0
+FAR = 600.0
 # How near the search may come to the open end of a half-closed range, as a share of the range.
-_MARGIN = 1e-10
+MARGIN = 1e-10
+
+
+class Walls(NamedTuple):
+    low: np.ndarray
+    high: np.ndarray
+    low_closed: np.ndarray
+    high_closed: np.ndarray
 
 
 @dataclass(frozen=True)
@@ -42,8 +50,10 @@ class Box:
 
     low = property(lambda self: self._column(0))
     high = property(lambda self: self._column(1))
-    low_closed = property(lambda self: self._column(2))
-    high_closed = property(lambda self: self._column(3))
+
+    def against(self, u: Any) -> Walls:
+        """The limits, shaped to meet an array that has the coordinates on its first axis."""
+        return Walls(*(leading(self._column(place), u) for place in range(4)))
 
 
 @dataclass(frozen=True)
@@ -91,11 +101,11 @@ class Axis:
 
     def walls(self) -> tuple[float, float, bool, bool]:
         if not self.closed:
-            far = 1e12 if self.low is None and self.high is None else _FAR
+            far = 1e12 if self.low is None and self.high is None else FAR
             return -far, far, False, False
         if self.low is None or self.high is None:
-            return 0.0, _FAR, True, False
-        low, high = 0.0 if self.low_closed else _MARGIN, 1.0 if self.high_closed else 1 - _MARGIN
+            return 0.0, FAR, True, False
+        low, high = 0.0 if self.low_closed else MARGIN, 1.0 if self.high_closed else 1 - MARGIN
         return low, high, self.low_closed, self.high_closed
 
 
@@ -146,7 +156,7 @@ class Coordinates:
 
     @property
     def box(self) -> Box:
-        is_shape = {p.name: p.units == 0 or p.edge or p.low_closed for p in self.parameters}
+        is_shape = {p.name: p.is_shape for p in self.parameters}
         is_shape |= dict.fromkeys(self.chart.unimodal if self.chart else (), False)
         shapes = [i for i, axis in enumerate(self.axes) if is_shape[axis.name]] or range(len(self.axes))
         return Box(tuple(axis.walls() for axis in self.axes), tuple(shapes))

@@ -7,12 +7,17 @@ slowing the others, and a coordinate is held at a wall by its slope after those 
 
 from typing import Any, NamedTuple
 
-import jax.numpy as jnp
 import numpy as np
-from jax import Array, lax
+from jax import Array
 
+from .._arrays import namespace
 from .coordinates import Box
-from .problem import Point
+from .problem import Point, leading
+
+SADDLE_CURVATURE = 1e-4
+"""A curvature below minus this is more than rounding error, so the search can gain by following it."""
+# A slope of this share of the curvature asks for a step that is too short to matter.
+_NO_SLOPE = 1e-4
 
 
 class Factors(NamedTuple):
@@ -31,42 +36,43 @@ def eliminate(point: Point, box: Box, radii: Any, floor: Any, slack: float = 0.0
 
     A coordinate at a wall is held if its slope points outward, or if releasing it would gain under ``slack``.
     """
-    k = len(point.u)
-    matrix, gradient = point.hessian, point.gradient
-    inward = jnp.where(point.u <= box.low, 1.0, jnp.where(point.u >= box.high, -1.0, 0.0))
+    xp, k, walls = namespace(point), len(point.u), box.against(point.u)
+    matrix, gradient, places = point.hessian, point.gradient, leading(np.arange(k), point.u)
+    inward = xp.where(point.u <= walls.low, 1.0, xp.where(point.u >= walls.high, -1.0, 0.0))
     multipliers, rows = [], []
     for j in range(k):
         column, curvature, slope = matrix[j], matrix[j, j], gradient[j]
-        size = jnp.maximum(jnp.abs(curvature), floor)
-        pivot = jnp.maximum(size, jnp.abs(slope) / radii[j])
+        size = xp.maximum(xp.abs(curvature), floor)
+        pivot = xp.maximum(size, xp.abs(slope) / radii[j])
         # With no slope to speak of, curvature that falls away from the wall is a reason to leave it.
-        saddle = (curvature < -1e-4) & (jnp.abs(slope) < 1e-4 * size)
+        saddle = (curvature < -SADDLE_CURVATURE) & (xp.abs(slope) < _NO_SLOPE * size)
         stays = (slope * inward[j] >= 0) | (slope * slope < slack * size)
         free = (inward[j] == 0) | saddle | ~stays
-        multiplier = jnp.where(free & (np.arange(k) > j), column / pivot, 0.0)
+        multiplier = xp.where(free & (places > j), column / pivot, 0.0)
         if j < k - 1:
             matrix = matrix - multiplier[:, None] * column
             gradient = gradient - multiplier * slope
         multipliers.append(multiplier)
         rows.append((pivot, curvature, slope, free))
-    return Factors(multipliers, *(jnp.stack(entries) for entries in zip(*rows, strict=True)))
+    return Factors(multipliers, *(xp.stack(entries) for entries in zip(*rows, strict=True)))
 
 
 def substitute(factors: Factors, along: Array, low: Array, high: Array) -> Array:
     """The step for given moves along the eliminated directions, each coordinate clipped in its turn."""
-    k = len(along)
-    step = jnp.zeros(k)
+    xp, k = namespace(along), len(along)
+    step, places = xp.zeros(along.shape), leading(np.arange(k), along)
     for j in reversed(range(k)):
-        wanted = along[j] - jnp.sum(factors.multipliers[j] * step) if j < k - 1 else along[j]
-        step = jnp.where(np.arange(k) == j, jnp.minimum(jnp.maximum(wanted, low[j]), high[j]), step)
+        wanted = along[j] - xp.sum(factors.multipliers[j] * step, axis=0) if j < k - 1 else along[j]
+        step = xp.where(places == j, xp.minimum(xp.maximum(wanted, low[j]), high[j]), step)
     return step
 
 
 def inverse_root(factors: Factors) -> Array:
     """R such that ``R R^T`` is the inverse Hessian of the free coordinates, and 0 for the others."""
-    k = len(factors.pivots)
-    root = jnp.where(np.eye(k, dtype=bool), jnp.where(factors.free, lax.rsqrt(factors.pivots), 0.0), 0.0)
+    xp, k = namespace(factors), len(factors.pivots)
+    places = leading(np.arange(k), factors.pivots)
+    root = xp.where((places[:, None] == places) & factors.free, 1 / xp.sqrt(factors.pivots), 0.0)
     for j in reversed(range(k - 1)):
-        allowance = jnp.sum(factors.multipliers[j][:, None] * root, axis=0)
-        root = root - jnp.where((np.arange(k) == j)[:, None], allowance, 0.0)
+        allowance = xp.sum(factors.multipliers[j][:, None] * root, axis=0)
+        root = root - xp.where((places == j)[:, None], allowance, 0.0)
     return root

@@ -1,26 +1,46 @@
-"""Damped Newton descent in a box, with one evaluation of the objective for each iteration."""
+"""Damped Newton descent in a box, with one evaluation of the objective for each iteration.
 
-import functools
+The coordinates are on the first axes. Compiled code takes one search at a time; in NumPy, many searches lie
+along a last axis. Objectives are on the scale of a log-likelihood, and so are the thresholds on gains.
+"""
+
 from typing import Any, NamedTuple
 
 import jax
-import jax.numpy as jnp
 import numpy as np
 from jax import Array
 
+from .._arrays import namespace
 from .coordinates import Box
-from .elimination import eliminate, substitute
-from .problem import Point, diagonal
-from .verdict import FLAT, Path
+from .elimination import SADDLE_CURVATURE, eliminate, substitute
+from .problem import Point, diagonal, leading
+from .verdict import FLAT, ROUNDING, Path
 
 MAX_ITERATIONS = 300
 REAL_GAIN = 1e-3
 """A smaller gain is no reason to think that a search has found another optimum."""
 _TOLERANCE = 1e-8
-# A point of a profile only has to show which way the profile goes.
+"""With less left to gain, the estimates are within 1e-4 standard errors of the optimum."""
 _HELD_TOLERANCE = 1e-2
-_FIRST_RADIUS, _LONGEST_MOVE = 1.0, 8.0
-_SADDLE_SHARE = 0.3
+"""A point of a profile only has to show which way the profile goes."""
+_SLIGHT_GAIN = 1e-6
+"""A step that promises less may be lost in the error of a special function, so is not judged by its gain."""
+_POOR, _GOOD, _BROKEN = 0.1, 0.6, 0.01
+"""Shares of the promised gain: below which the radius shrinks, above which it grows, and that count as 0."""
+_FIRST_RADIUS, _LONGEST_MOVE, _LEAST_RADIUS = 1.0, 8.0, 1e-14
+"""Most coordinates are logarithms. A move of 8 cannot overflow, and the least radius is rounding error."""
+_QUIET_ITERATIONS = 3
+"""A flat optimum gets so many more iterations, to show whether it drifts."""
+_WALL_HEIGHT = 50
+"""A density below ``exp(-this)`` at every value is far from any optimum."""
+_LEAST_PIVOT = 1e-12
+"""Keeps a step finite where there is neither slope nor curvature."""
+_SADDLE_SHARE, _SADDLE_SLOPE = 0.3, 0.01
+"""A saddle is left by this share of the radius, once the slopes are under this share of its curvature."""
+_BESIDE_A_WALL = 1e-3
+"""So near a wall, a saddle is left away from it."""
+_SHARP_STEP = 1e-6
+"""After a Newton step this short, the error is about its square."""
 
 
 class _Step(NamedTuple):
@@ -58,84 +78,87 @@ def first_state(start: Any, held: Any = -1) -> State:
     return State(unseen, step, every(_FIRST_RADIUS), count, start, count, no, every(np.int64(held)))
 
 
-@functools.partial(jax.jit, static_argnames="box")
 def advance(state: State, new: Point, box: Box, size: Array) -> State:
     """One iteration, given the objective at ``state.step.to``. ``size`` counts the values that it sums."""
-    old, taken = state.point, state.step
+    xp, old, taken = namespace(new), state.point, state.step
     gain = old.value - new.value
-    finite = jnp.isfinite(new.value + jnp.sum(new.gradient + jnp.sum(new.hessian, axis=0)))
-    # A step that promises less than the objective's rounding error cannot be judged by it.
-    noise = jnp.where(taken.decrement < 1e-6, 1e-6, 0.0) + 1e-13 * (jnp.abs(new.value) + size)
+    finite = xp.isfinite(new.value + xp.sum(new.gradient + xp.sum(new.hessian, axis=0), axis=0))
+    noise = xp.where(taken.decrement < _SLIGHT_GAIN, _SLIGHT_GAIN, 0.0)
+    noise += ROUNDING * (xp.abs(new.value) + size)
     accepted = finite & (gain > -noise)
-    point = jax.tree.map(lambda a, b: jnp.where(accepted, a, b), new, old)
-    poor = (gain < 0.1 * taken.predicted) & (taken.predicted > noise)
-    grown = jnp.maximum(2 * taken.length, state.radius)
-    radius = jnp.where(poor, 0.5 * taken.length, jnp.where(gain > 0.6 * taken.predicted, grown, state.radius))
-    radius = jnp.where(accepted, radius, 0.25 * taken.length)
+    point = jax.tree.map(lambda a, b: xp.where(accepted, a, b), new, old)
+    poor = (gain < _POOR * taken.predicted) & (taken.predicted > noise)
+    grown = xp.maximum(2 * taken.length, state.radius)
+    radius = xp.where(poor, 0.5 * taken.length, xp.where(gain > _GOOD * taken.predicted, grown, state.radius))
+    radius = xp.where(accepted, radius, 0.25 * taken.length)
     step = _propose(_holding(point, state.held), box, radius, state.quiet > 0, size)
     # Tiny promises that are not kept mean that rounding has ended the search, as it does on a spike.
-    stalled = (step.decrement < 1e-6) & ~(gain > 0.01 * taken.predicted)
-    quiet = jnp.where((step.decrement < _TOLERANCE + 1e-13 * size) | stalled, state.quiet + 1, 0)
-    stuck = ~jnp.isfinite(point.value) | ~(radius > 1e-14) | (state.iterations + 1 >= MAX_ITERATIONS)
-    done = ((quiet > 0) & step.sharp) | (quiet > 3) | stuck
+    stalled = (step.decrement < _SLIGHT_GAIN) & ~(gain > _BROKEN * taken.predicted)
+    quiet = xp.where((step.decrement < _TOLERANCE + ROUNDING * size) | stalled, state.quiet + 1, 0)
+    stuck = ~xp.isfinite(point.value) | ~(radius > _LEAST_RADIUS) | (state.iterations + 1 >= MAX_ITERATIONS)
+    done = ((quiet > 0) & step.sharp) | (quiet > _QUIET_ITERATIONS) | stuck
     done |= (state.held >= 0) & (step.decrement < _HELD_TOLERANCE)
-    anchor = jnp.where(accepted & (gain > REAL_GAIN), point.u, state.anchor)
+    anchor = xp.where(accepted & (gain > REAL_GAIN), point.u, state.anchor)
     return State(point, step, radius, quiet, anchor, state.iterations + 1, done, state.held)
+
+
+traced_advance = jax.jit(advance, static_argnames="box")
+"""The same, traced once for all the families that have one box."""
 
 
 def _holding(point: Point, held: Array) -> Point:
     """The same point of an objective that is at its least in the held coordinate, whatever the others are."""
-    k = len(point.u)
-    still = np.arange(k) == held
-    hessian = jnp.where(still | still[:, None], np.eye(k), point.hessian)
-    return point._replace(gradient=jnp.where(still, 0.0, point.gradient), hessian=hessian)
+    xp, places = namespace(point), leading(np.arange(len(point.u)), point.u)
+    still = places == held
+    hessian = xp.where(still | still[:, None], (places[:, None] == places) * 1.0, point.hessian)
+    return point._replace(gradient=xp.where(still, 0.0, point.gradient), hessian=hessian)
 
 
 def path_of(end: State, start: Array) -> Path:
     """The outcome of a finished search, with its last step taken if that needs no checking."""
-    point, last = end.point, end.step
+    xp, point, last = namespace(end), end.point, end.step
     finish = last.sharp & (end.quiet > 0)
-    gradient = jnp.where(last.to == point.u, point.gradient, 0.0)
+    gradient = xp.where(last.to == point.u, point.gradient, 0.0)
     stepped = Point(last.to, point.value - last.predicted, gradient, point.hessian)
     crawling = (end.iterations == MAX_ITERATIONS) & (end.quiet == 0)
-    point = jax.tree.map(lambda a, b: jnp.where(finish, a, b), stepped, point)
+    point = jax.tree.map(lambda a, b: xp.where(finish, a, b), stepped, point)
     return Path(point, start, end.anchor, end.iterations, crawling)
 
 
 def ended_at(path: Path) -> State:
     """The finished state that stands for another optimiser's search."""
     fresh = first_state(path.start)
-    return fresh._replace(
-        point=path.end, anchor=path.anchor, iterations=path.iterations, done=jnp.asarray(True)
-    )
+    return fresh._replace(point=path.end, anchor=path.anchor, iterations=path.iterations, done=np.True_)
 
 
 def _propose(point: Point, box: Box, radius: Array, quiet: Array, size: Array) -> _Step:
+    xp, walls = namespace(point), box.against(point.u)
     # Far above any plausible optimum the objective is an exponential wall, which Newton descends one unit
     # at a time. Newton on its logarithm takes long steps.
-    wall = jnp.where(point.value > 50 * size, 0.95 / point.value, 0.0)
+    wall = xp.where(point.value > _WALL_HEIGHT * size, 0.95 / point.value, 0.0)
     point = point._replace(hessian=point.hessian - (wall * point.gradient)[:, None] * point.gradient)
     # A stiff coordinate, such as the scale of a Weibull with a huge shape, has a shorter unit of length.
-    units = jnp.minimum(1.0, jnp.sqrt((4 * size + jnp.abs(point.value)) / jnp.abs(diagonal(point.hessian))))
-    radii = jnp.minimum(radius * units, _LONGEST_MOVE)
+    units = xp.minimum(1.0, xp.sqrt((4 * size + xp.abs(point.value)) / xp.abs(diagonal(point.hessian))))
+    radii = xp.minimum(radius * units, _LONGEST_MOVE)
     # Once nothing is left to gain, flat directions rest so that the others settle and the curvature is true.
-    factors = eliminate(point, box, radii, jnp.where(quiet, FLAT, 1e-12))
-    slopes = jnp.where(factors.free, factors.slopes, 0.0)
-    curvatures = jnp.where(factors.free, factors.curvatures, jnp.inf)
-    residual = jnp.max(jnp.abs(slopes))
-    saddle = (curvatures < -1e-4) & (residual < -0.01 * curvatures)
-    downhill = jnp.where(
-        point.u <= box.low + 1e-3,
+    factors = eliminate(point, box, radii, xp.where(quiet, FLAT, _LEAST_PIVOT))
+    slopes = xp.where(factors.free, factors.slopes, 0.0)
+    curvatures = xp.where(factors.free, factors.curvatures, np.inf)
+    residual = xp.max(xp.abs(slopes), axis=0)
+    saddle = (curvatures < -SADDLE_CURVATURE) & (residual < -_SADDLE_SLOPE * curvatures)
+    downhill = xp.where(
+        point.u <= walls.low + _BESIDE_A_WALL,
         1.0,
-        jnp.where(point.u >= box.high - 1e-3, -1.0, jnp.where(slopes > 0, -1.0, 1.0)),
+        xp.where(point.u >= walls.high - _BESIDE_A_WALL, -1.0, xp.where(slopes > 0, -1.0, 1.0)),
     )
-    along = jnp.where(saddle, _SADDLE_SHARE * jnp.minimum(radii, 1.0) * downhill, -slopes / factors.pivots)
-    low, high = box.low - point.u, box.high - point.u
+    along = xp.where(saddle, _SADDLE_SHARE * xp.minimum(radii, 1.0) * downhill, -slopes / factors.pivots)
+    low, high = walls.low - point.u, walls.high - point.u
     step = substitute(factors, along, low, high)
-    to = jnp.where(step <= low, box.low, jnp.where(step >= high, box.high, point.u + step))
-    predicted = -jnp.sum(step * (point.gradient + 0.5 * jnp.sum(point.hessian * step, axis=1)))
-    decrement = jnp.sum(jnp.abs(along * jnp.where(saddle, curvatures * along, slopes)))
-    weakest = jnp.min(curvatures)
-    sharp = (weakest > FLAT) & (residual < 1e-6 * weakest) & jnp.all(factors.pivots <= curvatures)
-    length = jnp.max(jnp.abs(along) / (units * jnp.where(saddle, _SADDLE_SHARE, 1.0)))
+    to = xp.where(step <= low, walls.low, xp.where(step >= high, walls.high, point.u + step))
+    predicted = -xp.sum(step * (point.gradient + 0.5 * xp.sum(point.hessian * step, axis=1)), axis=0)
+    decrement = xp.sum(xp.abs(along * xp.where(saddle, curvatures * along, slopes)), axis=0)
+    weakest = xp.min(curvatures, axis=0)
+    undamped = xp.all(factors.pivots <= curvatures, axis=0)
+    sharp = (weakest > FLAT) & (residual < _SHARP_STEP * weakest) & undamped
+    length = xp.max(xp.abs(along) / (units * xp.where(saddle, _SADDLE_SHARE, 1.0)), axis=0)
     return _Step(to, length, predicted, decrement, sharp)

@@ -10,6 +10,7 @@ import jax.numpy as jnp
 import numpy as np
 from jax import Array, lax
 
+from .._arrays import namespace
 from .._runtime.jets import expand
 from .._runtime.program import trace
 
@@ -26,7 +27,12 @@ class NoSecondDerivative(Exception):
 
 
 def diagonal(matrix: Array) -> Array:
-    return jnp.stack([matrix[i, i] for i in range(len(matrix))])
+    return namespace(matrix).stack([matrix[i, i] for i in range(len(matrix))])
+
+
+def leading(vector: np.ndarray, like: Any) -> np.ndarray:
+    """A value for each coordinate, shaped to meet an array that has the coordinates on its first axis."""
+    return vector.reshape(-1, *(1,) * (like.ndim - 1))
 
 
 class Problem:

@@ -26,7 +26,7 @@ def summarise(sample: Sample) -> Summary:
         times = jnp.where(right, times, near)
     failures = sample.failures
     share = jnp.where(failures > 0, jnp.minimum(1.0, failures / (sample.n - failures)), 1.0)
-    return Summary(times, sample.counts * jnp.where(right, share, 1.0))
+    return Summary(times, sample.counts * jnp.where(right, share, 1.0), ~right, failures / sample.n)
 
 
 def standardise(model: Model, sample: Sample) -> tuple[Sample, Summary, Any]:

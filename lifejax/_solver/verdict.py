@@ -2,7 +2,6 @@
 
 from typing import Any, NamedTuple
 
-import jax.numpy as jnp
 import numpy as np
 from jax import Array
 
@@ -12,9 +11,22 @@ from .coordinates import Box
 from .elimination import eliminate, inverse_root
 from .problem import Point, diagonal
 
+ROUNDING = 1e-13
+"""The rounding error of a sum, for each of its values."""
 FLAT = 1e-5
 """Less curvature than this is none: the logarithm of a parameter would have a standard error over 300."""
 _STATIONARY = 1e-6
+"""With less left to gain, a point is an optimum. It is looser than the search's own tolerance."""
+_SETTLED = 0.05
+"""With more left to gain, a search that has ended was climbing a spike or was lost."""
+_SADDLE = 1e-2
+"""A curvature below minus this is no flat ridge's."""
+_NEAR_A_BOUND, _LOSS_ON_A_BOUND = 1e-4, 1e-8
+"""A point is put on a closed bound if that moves it, and changes the objective, by less than these."""
+_DRIFT = 0.3
+"""A search that moves so far for no real gain is on its way to a limit."""
+_EXTREME, _FLIGHT = 6.0, 3.0
+"""The data are standardised, so a coordinate this large is extreme if it has also grown by this much."""
 
 
 class Path(NamedTuple):
@@ -41,35 +53,35 @@ class Verdict(NamedTuple):
 
 
 def judge(path: Path, box: Box, size: Array) -> Verdict:
-    point = path.end
-    stiffness = jnp.abs(diagonal(point.hessian))
+    """The status of a search, or in NumPy of many that lie along a last axis."""
+    xp, point, walls = namespace(path), path.end, box.against(path.start)
+    stiffness = xp.abs(diagonal(point.hessian))
     # An optimum on a bound with no slope there is approached, and so must be put on the bound.
-    near = jnp.minimum(1e-4, jnp.sqrt(1e-8 / stiffness))
-    on_low = box.low_closed & (point.u - box.low < near)
-    on_high = box.high_closed & (box.high - point.u < near)
-    u = jnp.where(on_low, box.low, jnp.where(on_high, box.high, point.u))
+    near = xp.minimum(_NEAR_A_BOUND, xp.sqrt(_LOSS_ON_A_BOUND / stiffness))
+    on_low = walls.low_closed & (point.u - walls.low < near)
+    on_high = walls.high_closed & (walls.high - point.u < near)
+    u = xp.where(on_low, walls.low, xp.where(on_high, walls.high, point.u))
     factors = eliminate(point._replace(u=u), box, np.full(len(u), np.inf), FLAT, slack=0.1 * _STATIONARY)
-    slopes = jnp.where(factors.free, jnp.abs(factors.slopes), 0.0)
-    remaining = jnp.sum(slopes * jnp.minimum(1.0, slopes / factors.pivots))
-    stationary = remaining < _STATIONARY + 1e-12 * size
-    flat = jnp.any(factors.free & (factors.curvatures < FLAT + 1e-13 * stiffness))
-    saddle = jnp.any(factors.free & (factors.curvatures < -1e-2))
-    walled = jnp.any(((u <= box.low) & ~on_low) | ((u >= box.high) & ~on_high))
-    drifted = jnp.max(jnp.abs(u - path.anchor)) > 0.3
-    # The data are standardised, so coordinates far from 0 are extreme parameters.
-    fled = jnp.any((jnp.abs(u) > 6) & (jnp.abs(u) > jnp.abs(path.start) + 3))
+    slopes = xp.where(factors.free, xp.abs(factors.slopes), 0.0)
+    remaining = xp.sum(slopes * xp.minimum(1.0, slopes / factors.pivots), axis=0)
+    stationary = remaining < _STATIONARY + 10 * ROUNDING * size
+    flat = xp.any(factors.free & (factors.curvatures < FLAT + ROUNDING * stiffness), axis=0)
+    saddle = xp.any(factors.free & (factors.curvatures < -_SADDLE), axis=0)
+    walled = xp.any(((u <= walls.low) & ~on_low) | ((u >= walls.high) & ~on_high), axis=0)
+    drifted = xp.max(xp.abs(u - path.anchor), axis=0) > _DRIFT
+    fled = xp.any((xp.abs(u) > _EXTREME) & (xp.abs(u) > xp.abs(path.start) + _FLIGHT), axis=0)
     cases = (
-        (~jnp.isfinite(point.value), Status.NOT_CONVERGED),
+        (~xp.isfinite(point.value), Status.NOT_CONVERGED),
         (walled | (stationary & flat & drifted) | ((~stationary | path.crawling) & fled), Status.NO_OPTIMUM),
         (~stationary | saddle, Status.NOT_CONVERGED),
         (flat, Status.NOT_IDENTIFIED),
-        (jnp.any(on_low | on_high), Status.BOUNDARY),
+        (xp.any(on_low | on_high, axis=0), Status.BOUNDARY),
     )
-    status = jnp.asarray(int(Status.CONVERGED))
+    status = xp.asarray(int(Status.CONVERGED))
     for holds, case in reversed(cases):
-        status = jnp.where(holds, int(case), status)
-    drift = u - jnp.where(drifted, path.anchor, path.start)
-    settled = jnp.isfinite(point.value) & (remaining < 0.05)
+        status = xp.where(holds, int(case), status)
+    drift = u - xp.where(drifted, path.anchor, path.start)
+    settled = xp.isfinite(point.value) & (remaining < _SETTLED)
     return Verdict(u, point.value, status, settled, inverse_root(factors), drift, path.iterations)
 
 

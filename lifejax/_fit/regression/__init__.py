@@ -1,0 +1,1 @@
+"""Fitting a regression. Derivatives are taken row by row in the family's parameters, and then contracted."""

@@ -1,0 +1,22 @@
+"""Pieces of messages."""
+
+import difflib
+from collections.abc import Iterable, Sequence
+
+
+def quoted(text: str, limit: int = 50) -> str:
+    """A user's text, shortened and with control characters escaped."""
+    return repr(text[: limit - 3] + "..." if len(text) > limit else str(text))
+
+
+def listed(items: Sequence[object], limit: int = 12) -> str:
+    more = f" and {len(items) - limit} more" if len(items) > limit else ""
+    return ", ".join(map(str, items[:limit])) + more
+
+
+def suggestion(word: object, choices: Iterable[object]) -> str:
+    """The nearest choices as a question, or else all of them."""
+    by_key = {choice.casefold(): choice for choice in map(str, choices) if choice}
+    if close := difflib.get_close_matches(str(word).casefold(), by_key, n=2):
+        return f"did you mean {' or '.join(quoted(by_key[key]) for key in close)}?"
+    return f"choose from {listed([quoted(choice) for choice in by_key.values()], 30)}"
