@@ -103,7 +103,7 @@ def compare(
         method: The estimation method, as in ``fit``.
         criterion: ``aic``, ``aicc``, ``bic``, ``hqic``, ``caic``, ``ks``, ``cvm`` or ``ad``. Less is better.
         fixed: For a family's name or label, the parameters to hold.
-        covariates: With ``formula``, as in ``fit``. Each family takes one formula on its scale or location; or
+        covariates: With ``formula``, as in ``fit``. A formula acts on each family's scale or location; or
             a dict gives a formula, or formulas by parameter, for each family's name or label.
     """
     require_float64()

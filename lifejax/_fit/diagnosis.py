@@ -33,9 +33,10 @@ def explain(fit: FitResult) -> str:
     suspects = _suspects(fit)
     if status == Status.NOT_IDENTIFIED:
         if fit._formulas is not None and _are_collinear(fit, list(suspects)):
-            one = len(suspects) == 1
-            what = "is 0 in every row" if one else "are collinear, so cannot be told apart"
-            return f"{name} is not identified: the column{'' if one else 's'} of {_and(suspects)} {what}. Drop a term"
+            what = f"the columns of {_and(suspects)} are collinear"
+            if len(suspects) == 1:
+                what = f"the column of {_and(suspects)} is 0 in every row"
+            return f"{name} is not identified: {what}. Drop a term"
         what = (
             f"{_and(suspects)} cannot be told apart"
             if len(suspects) > 1
@@ -93,7 +94,7 @@ def _far_beyond_the_data(fit: FitResult) -> str:
     if not log_scale > np.log(_ABSURD * latest):
         return ""
     return (
-        f", but its {p.name} puts the typical life over {_ABSURD:,} times beyond the longest time in the data. "
+        f", but its {p.name} puts the typical life over {_ABSURD:,} times beyond the data. "
         f"Perhaps most units never fail this way: try cure({family.name})"
     )
 

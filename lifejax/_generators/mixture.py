@@ -31,7 +31,7 @@ class Mixture(Distribution):
     parameters = ()
     _not_a_family = (
         "a Mixture can be evaluated and sampled, but it is not a family: it cannot be fitted or passed to a "
-        "generator. The family is lifejax.mixture(...). To study a fit to its samples, give simulate a family="
+        "generator. The family is lifejax.mixture(...). To fit its samples, give simulate a family="
     )
 
     def __init__(self, components: Sequence[Distribution], weights: Any = None) -> None:

@@ -15,7 +15,7 @@ from .drawn_rows import Rows, as_type2, gather, in_use, law_of, one_each, with_c
 from .evaluate import elementwise, inverse, log_survival, time_at
 from .risk_sets import has_order, risk_sets
 
-# Units with the same covariates are taken to share a censoring plan, if such groups are this large on average.
+# Units with the same covariates share a censoring plan, if such groups are this large on average.
 _LEAST_GROUP = 5
 
 Draw = Callable[[int, np.random.Generator], list[Rows]]
@@ -50,7 +50,7 @@ def nonparametric_design(fit: FitResult) -> Design:
 
 
 def parametric_design(fit: FitResult) -> Design:
-    """Lifetimes drawn from the fitted law, then censored and truncated by the design that the sample shows."""
+    """Lifetimes drawn from the fitted law, then censored and truncated as the sample shows."""
     sample, (lower, upper, counts, entry) = fit.sample, _units(fit.sample)
     if sample.scheme in ("type2", "progressive"):
         return _stopped_at_failures(fit)

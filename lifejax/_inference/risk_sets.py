@@ -27,7 +27,7 @@ class RiskSets(NamedTuple):
 
 
 def has_order(sample: Sample) -> np.ndarray:
-    """Whether all of a sample's failures have ranks: none is in an interval, hidden, or left out by a limit."""
+    """Whether all of a sample's failures have ranks: none is in an interval, hidden or beyond a limit."""
     lower, upper = map(np.asarray, sample.bounds)
     used = np.asarray(sample.counts) > 0
     left = used & np.asarray(sample._rows("left"))

@@ -40,9 +40,12 @@ def mapped(
 
 
 def run(function: Callable[..., Any], repeated: bool, arguments: tuple[Any, ...], device: Any) -> Any:
-    """``mapped`` on concrete arrays."""
-    leaves, structure = jax.tree.flatten(arguments)
-    count, entries = len(leaves[0]), tuple((a.shape[1:], a.dtype) for a in leaves)
+    """``mapped`` on concrete arrays. Each case is run as a sample, so their number is not compiled in."""
+    cases, live, *others = arguments
+    samples, each = live.shape
+    flat = jax.tree.map(lambda a: a.reshape(samples * each, 1, *a.shape[2:]), (cases, live))
+    leaves, structure = jax.tree.flatten((*flat, *others))
+    count, entries = samples * each, tuple((a.shape[1:], a.dtype) for a in leaves)
 
     def request_for(size: int, tile: int) -> Request:
         key = (function, repeated, structure, entries, size, tile)
@@ -65,9 +68,14 @@ def run(function: Callable[..., Any], repeated: bool, arguments: tuple[Any, ...]
     for first in range(0, count, size):
         blocks.check_for_stop()
         used = min(size, count - first)
-        found = request(np.int64(used), *(_block(a[first : first + used], size, tile) for a in leaves))
+        owners = np.arange(first, first + used) // each
+        chosen = (a[first : first + used] if len(a) == count else a[owners] for a in leaves)
+        found = request(np.int64(used), *(_block(a, size, tile) for a in chosen))
         parts.append([np.asarray(array)[:used] for array in found])
-    return jax.tree.unflatten(request.code.structure, list(map(np.concatenate, zip(*parts, strict=True))))
+    results = list(map(np.concatenate, zip(*parts, strict=True)))
+    if cases is not None:
+        results = [a.reshape(samples, each, *a.shape[2:]) for a in results]
+    return jax.tree.unflatten(request.code.structure, results)
 
 
 def bytes_needed(compiled: Any) -> int:

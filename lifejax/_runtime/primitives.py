@@ -32,12 +32,14 @@ VECTORISED = {
     *("eq", "ne", "lt", "le", "gt", "ge", "and", "or", "xor", "not"),
     *("shift_left", "shift_right_logical", "shift_right_arithmetic"),
     *("convert_element_type", "bitcast_convert_type", "exp", "expm1", "log", "log1p"),
+    *("polynomial", "one_minus_square"),
 }
 """Elementwise operations that a processor does on many values at once."""
 
 SMOOTH = {
-    *("abs", "sqrt", "rsqrt", "cbrt", "square", "integer_pow", "pow", "logistic", "exp2"),
+    *("abs", "sqrt", "rsqrt", "cbrt", "square", "integer_pow", "pow", "logistic", "exp2", "log2"),
     *("erf", "erfc", "erf_inv", "lgamma", "digamma", "polygamma", "igamma", "igammac"),
+    *("polynomial", "one_minus_square"),
     *(
         "sin",
         "cos",

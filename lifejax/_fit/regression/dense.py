@@ -71,13 +71,9 @@ def summed(layout: Layout, u: Any, owners: Any, designs: Sequence[Any], derivati
                     _total(z, bend)[..., None] if w is None else (z * bend[:, None]) @ np.swapaxes(w, 1, 2)
                 )
             hessian[:, span, other], hessian[:, other, span] = block, np.swapaxes(block, 1, 2)
-    stretch = np.concatenate(
-        [
-            np.broadcast_to(of(layout.parts[a].stretch, owners), u[:, span].shape)
-            for a, span in layout.spans.items()
-        ],
-        axis=1,
-    )
+    stretch = np.empty(u.shape)
+    for a, span in layout.spans.items():
+        stretch[:, span] = of(layout.parts[a].stretch, owners)
     return Point(u, value.sum(axis=1), gradient * stretch, hessian * stretch[:, None] * stretch[..., None])
 
 
