@@ -7,7 +7,7 @@ import sys
 
 import jax
 
-from . import fits, growth, papers, scale, search, special, startup, studies
+from . import fits, growth, papers, regression, scale, search, special, startup, studies
 from .measure import CORES
 
 
@@ -16,7 +16,9 @@ def main() -> int:
     parts = {
         "studies": studies.run,
         "fits": lambda: fits.run(options.samples),
+        "regression": regression.run,
         "search": search.run,
+        "mixtures": search.run_mixtures,
         "growth": growth.run,
         "startup": startup.run,
         "special": special.main,

@@ -14,19 +14,17 @@ from .jobs import JOBS, draw_weibull
 from .measure import fastest, print_table
 
 _HUGE = """
-import resource, sys, time
+import sys, time
 import numpy as np
 import lifejax as lj
+from benchmarks.measure import peak_memory
 rng, n = np.random.default_rng(0), int(sys.argv[1])
 life, limit = 2 * rng.weibull(1.5, n), rng.exponential(5.0, n)
 for _ in range(2):
     began = time.perf_counter()
     fit = lj.fit("weibull", lj.Sample.right_censored(np.minimum(life, limit), life <= limit))
     print(time.perf_counter() - began)
-peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
-if sys.platform == "linux":  # where that figure includes the parent process
-    peak = 1024 * int(open("/proc/self/status").read().split("VmHWM:")[1].split()[0])
-print(fit.params["shape"], peak / 1e9)
+print(fit.params["shape"], peak_memory())
 """
 
 

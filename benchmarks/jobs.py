@@ -28,7 +28,7 @@ class Job:
 
     def fit(self, time: np.ndarray, event: np.ndarray) -> np.ndarray:
         """lifejax's estimates, through the public interface."""
-        data = lj.Sample.right_censored(time, event) if self.peer == "gamma" else time
+        data = lj.Sample.right_censored(time, event) if self.peer in ("gamma", "cure") else time
         fit = lj.fit(self.family(), data, self.method, start=self.truth if self.local else None)
         return np.stack(list(fit.params.values()), axis=-1)
 
@@ -64,6 +64,34 @@ def _draw_gamma(rng: np.random.Generator, shape: tuple[int, int]) -> tuple[np.nd
         rng.exponential(1 / rate, shape),
     )
     return np.minimum(life, limit), life <= limit
+
+
+def draw_mixture(rng: np.random.Generator, shape: tuple[int, int]) -> tuple[np.ndarray, np.ndarray]:
+    return _complete(
+        np.where(rng.random(shape) < 0.35, 2 * rng.weibull(1.5, shape), 8 * rng.weibull(4, shape))
+    )
+
+
+def _draw_cure(rng: np.random.Generator, shape: tuple[int, int]) -> tuple[np.ndarray, np.ndarray]:
+    life, limit = (
+        np.where(rng.random(shape) < 0.3, np.inf, 2 * rng.weibull(1.5, shape)),
+        rng.uniform(3, 8, shape),
+    )
+    return np.minimum(life, limit), life <= limit
+
+
+def _weibull_density(xp: Any, shape: Any, scale: Any, x: Any) -> Any:
+    return shape / scale * (x / scale) ** (shape - 1) * xp.exp(-((x / scale) ** shape))
+
+
+def _mixture(xp: Any, sp: Any, p: Any, x: Any, event: Any) -> Any:
+    first, second = _weibull_density(xp, p[0], p[1], x), _weibull_density(xp, p[2], p[3], x)
+    return -xp.sum(xp.log(p[4] * first + (1 - p[4]) * second))
+
+
+def _cure(xp: Any, sp: Any, p: Any, x: Any, event: Any) -> Any:
+    survival = p[2] + (1 - p[2]) * xp.exp(-((x / p[1]) ** p[0]))
+    return -xp.sum(xp.log(xp.where(event, (1 - p[2]) * _weibull_density(xp, p[0], p[1], x), survival)))
 
 
 def _weibull(xp: Any, sp: Any, p: Any, x: Any, event: Any) -> Any:
@@ -107,6 +135,14 @@ _RTGLE = (
 )
 _MAXWELL = ({"mu": 0.0, "sigma": 1.0}, [(-np.inf, np.inf), _POSITIVE], _draw_maxwell, _maxwell)
 _GAMMA = ({"shape": 2.5, "scale": 2.0}, [_POSITIVE] * 2, _draw_gamma, _gamma)
+_SHARE = (1e-8, 1 - 1e-8)
+_MIXTURE = (
+    {"shape_1": 1.5, "scale_1": 2.0, "shape_2": 4.0, "scale_2": 8.0, "weight": 0.35},
+    [_POSITIVE] * 4 + [_SHARE],
+    draw_mixture,
+    _mixture,
+)
+_CURE = ({"shape": 1.5, "scale": 2.0, "cure": 0.3}, [_POSITIVE] * 2 + [_SHARE], _draw_cure, _cure)
 
 JOBS = (
     Job("Weibull ML", "weibull", lambda: lj.Weibull, *_WEIBULL),
@@ -115,4 +151,6 @@ JOBS = (
     Job("gamma ML, 30% right-censored", "gamma", lambda: lj.Gamma, *_GAMMA),
     Job("Weibull ML, a user's own family", "weibull", _own_weibull, *_WEIBULL),
     Job("RTGLE ML, global search", "rtgle", lambda: lj.RTGLE, *_RTGLE, local=False),
+    Job("two-Weibull mixture, one start", "mixture", lambda: lj.mixture("weibull", "weibull"), *_MIXTURE),
+    Job("Weibull with a cured share, one start", "cure", lambda: lj.cure("weibull"), *_CURE),
 )

@@ -1,7 +1,10 @@
 """Timing, and printing tables."""
 
+import resource
+import sys
 import time
 from collections.abc import Callable, Iterable, Sequence
+from pathlib import Path
 from typing import Any, TypeVar
 
 from lifejax._limits import threads
@@ -18,6 +21,13 @@ def fastest(function: Callable[[], T], repeats: int = 5) -> tuple[T, float]:
         result = function()
         seconds.append(time.perf_counter() - began)
     return result, min(seconds)
+
+
+def peak_memory() -> float:
+    """Of this process so far, in GB."""
+    if sys.platform == "linux":  # where the usual figure includes the parent process
+        return 1024e-9 * int(Path("/proc/self/status").read_text().split("VmHWM:")[1].split()[0])
+    return 1e-9 * resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
 
 
 def print_table(header: Sequence[str], rows: Iterable[Sequence[Any]]) -> None:

@@ -33,6 +33,17 @@ job <- switch(arguments[1],
       -sum(dgamma(failed, p[1], scale = p[2], log = TRUE)) -
         sum(pgamma(censored, p[1], scale = p[2], lower.tail = FALSE, log.p = TRUE))
     }
+  }),
+  mixture = list(lower = tiny, upper = c(Inf, Inf, Inf, Inf, 1 - tiny), make = function(x, event) {
+    function(p) -sum(log(p[5] * dweibull(x, p[1], p[2]) + (1 - p[5]) * dweibull(x, p[3], p[4])))
+  }),
+  cure = list(lower = tiny, upper = c(Inf, Inf, 1 - tiny), make = function(x, event) {
+    failed <- x[event]
+    censored <- x[!event]
+    function(p) {
+      -sum(dweibull(failed, p[1], p[2], log = TRUE)) - length(failed) * log1p(-p[3]) -
+        sum(log(p[3] + (1 - p[3]) * exp(-(censored / p[2])^p[1])))
+    }
   })
 )
 

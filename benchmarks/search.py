@@ -1,8 +1,10 @@
 """How often the default search finds the best of many wide random starts, and what it costs."""
 
+import itertools
 import time
 import warnings
 from collections.abc import Iterator, Mapping, Sequence
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -10,9 +12,10 @@ import numpy as np
 import lifejax as lj
 from lifejax._fit.diagnosis import is_on_spike
 
-from .measure import print_table
+from .jobs import draw_mixture
+from .measure import fastest, print_table
 
-STARTS = 200
+STARTS, MIXTURE_STARTS = 200, 300
 _SIZES = (20, 100)
 _CENSORED = 0.4
 _MISS = 1e-3
@@ -103,3 +106,27 @@ def run(
         warnings.simplefilter("ignore", lj.FitWarning)
         print_table(header, _rows(families or default_families(), methods, count, rates))
     return max(rates) <= 0.005
+
+
+def _mixture_rows(count: int, rates: list[float]) -> Iterator[Any]:
+    family, rng = lj.mixture("weibull", "weibull"), np.random.default_rng(0)
+    for n, end in itertools.product((50, 200), (np.inf, 7.5)):
+        x, shape = draw_mixture(rng, (count, n))[0], (count, MIXTURE_STARTS)
+        times, failed = np.minimum(x, end), x < end
+        start = {f"shape_{i}": np.exp(rng.uniform(-1, 3, shape)) for i in (1, 2)}
+        start |= {f"scale_{i}": np.take_along_axis(times, rng.integers(n, size=shape), 1) for i in (1, 2)}
+        start["weight"] = rng.uniform(0.05, 0.95, shape)
+        many = lj.fit(family, lj.Sample.right_censored(times[:, None], failed[:, None]), start=start)
+        fit, seconds = fastest(partial(lj.fit, family, lj.Sample.right_censored(times, failed)), repeats=1)
+        best = np.where(many.ok, many.loglik, -np.inf).max(axis=1)
+        missed = np.where(fit.ok, fit.loglik, -np.inf) < best - _MISS
+        rates.append(missed.mean())
+        yield n, f"{1 - failed.mean():.0%}", count, missed.sum(), f"{1e3 * seconds / count:.1f}"
+
+
+def run_mixtures(count: int = 250) -> bool:
+    """The same for a mixture of two Weibulls, where at most 1% may be missed."""
+    print(f"Two Weibulls: the default search against the best admissible of {MIXTURE_STARTS} random starts.")
+    rates: list[float] = []
+    print_table(("n", "censored", "samples", "missed", "ms a fit"), _mixture_rows(count, rates))
+    return bool(np.mean(rates) <= 0.01)

@@ -53,8 +53,8 @@ class Distribution(Properties):
 
     _can_collapse: ClassVar[bool] = False
 
-    def _collapsible(self) -> tuple[Distribution, ...]:
-        """The law of each component that can."""
+    def _collapsible(self) -> tuple[Distribution | None, ...]:
+        """The law of each component that can, or None for one that is not to be judged by its width."""
         return ()
 
     def _log_part_densities(self, x: Array) -> list[Array]:

@@ -28,7 +28,7 @@ class ModifiedWeibull(FromHazard):
     """``S = exp(-alpha x - theta x^beta)`` on x > 0 (Sarhan and Zaindin 2009).
 
     The likelihood is unbounded as ``beta`` grows, and can have narrow maxima on the way that describe only
-    the largest few values. A fit passes over those that are spurious by the rule for mixtures.
+    the largest few values. A fit passes over those where the Weibull part has under three failures.
     """
 
     name = "modified_weibull"
@@ -54,8 +54,9 @@ class ModifiedWeibull(FromHazard):
     def _log_hazard(self, x: Array) -> Array:
         return self._log_with_alpha(jnp.log(self.beta) + self._log_weibull_rate(x))
 
-    def _collapsible(self) -> tuple[Weibull]:
-        return (Weibull._of(shape=self.beta, scale=jnp.exp(-jnp.log(self.theta) / self.beta)),)
+    def _collapsible(self) -> tuple[None]:
+        """A steep wear-out is what this family is for, so the Weibull part may be of any width."""
+        return (None,)
 
     def _log_part_densities(self, x: Array) -> list[Array]:
         log_hazards = (jnp.log(self.beta) + self._log_weibull_rate(x), jnp.log(self.alpha))

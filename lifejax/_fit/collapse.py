@@ -13,6 +13,8 @@ import numpy as np
 from jax import Array
 
 from .._data.sample import Sample
+from .._distributions.base import Distribution
+from .._distributions.summary import Summary
 from .._estimators.terms import weights_of
 from .._models.base import Model
 from .._runtime.kernel import Kernel
@@ -24,10 +26,6 @@ LEAST_FAILURES = 3
 # The middle 92% of a part must span this much of log time, as a Weibull of shape 25 or a lognormal of sigma
 # 0.05 does. Where the sample's logarithms have a standard deviation under 0.25, less is asked in proportion.
 _TAIL, _LEAST_WIDTH, _USUAL_SPREAD = 0.0383, 0.175, 0.25
-RULE = (
-    f"every component must account for at least {LEAST_FAILURES} failures, and be no narrower than a Weibull "
-    "of shape 25"
-)
 
 
 def is_spurious(model: Model, sample: Sample, params: Any, device: Any = None) -> Any:
@@ -46,18 +44,21 @@ def _breaks_rule(model: Model, kinds: tuple[str, ...], values: Array, _: Any, ro
     top = functools.reduce(jnp.maximum, logs)
     total = sum(jnp.exp(log - top) for log in logs)
     unknown = jnp.where((cause == 0) & jnp.isfinite(top), failures, 0.0)
-    tail, rest = np.array(math.log(_TAIL)), np.array(math.log1p(-_TAIL))
     broken = jnp.zeros((), bool)
     for number, (part, log) in enumerate(zip(d._collapsible(), logs, strict=False), 1):
         known = jnp.sum(jnp.where(cause == number, failures, 0.0))
         count = known + jnp.sum(jnp.where(unknown > 0, unknown * jnp.exp(log - top) / total, 0.0))
-        part = jax.tree.map(lambda v: data.average(v) if jnp.ndim(v) else v, part)
-        low, high = part._quantile(tail, rest), part._quantile(rest, tail)
-        positive = (low > 0) & (data.min >= 0)
-        width = jnp.where(positive, jnp.log(high / low), _USUAL_SPREAD * (high - low) / data.std)
-        narrow = width < _LEAST_WIDTH * jnp.where(
-            positive, jnp.minimum(data.log.std / _USUAL_SPREAD, 1.0), 1.0
-        )
+        narrow = part is not None and _is_narrow(part, data)
         # Two failures that are known to be its own keep a part from collapsing.
         broken |= (known < 2) & (narrow | (count < LEAST_FAILURES))
     return broken & (jnp.sum(jnp.where(cause == 0, failures, 0.0)) > 0)
+
+
+def _is_narrow(part: Distribution, data: Summary) -> Array:
+    """With covariates, at the average of each parameter over the rows."""
+    part = jax.tree.map(lambda value: data.average(value) if jnp.ndim(value) else value, part)
+    tail, rest = np.array(math.log(_TAIL)), np.array(math.log1p(-_TAIL))
+    low, high = part._quantile(tail, rest), part._quantile(rest, tail)
+    in_logarithms = jnp.log(high / low) / jnp.minimum(data.log.std / _USUAL_SPREAD, 1.0)
+    positive = (low > 0) & (data.min >= 0)
+    return jnp.where(positive, in_logarithms, _USUAL_SPREAD * (high - low) / data.std) < _LEAST_WIDTH

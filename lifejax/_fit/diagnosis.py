@@ -13,7 +13,7 @@ from .._estimators import as_estimator
 from .._solver.standardise import reach
 from .._status import Status
 from .batches import estimate_all
-from .collapse import RULE, is_spurious
+from .collapse import LEAST_FAILURES, is_spurious
 from .regression.basis import orthogonalise
 from .result import FitResult
 
@@ -57,8 +57,8 @@ def explain(fit: FitResult) -> str:
         return f"method {fit.method!r} found no solution of its equations for {name}. Try method='mle'"
     if _is_spurious(fit):
         return (
-            f"{name} has no optimum on these data that counts: {RULE}, and the search found none such. "
-            "Fit a family with fewer components"
+            f"{name} has no optimum on these data: wherever the search ended, a component had collapsed or "
+            f"did not account for at least {LEAST_FAILURES} failures. Fit a family with fewer components"
         )
     motions = _and(
         f"{p} {'grows' if move > 0 else 'falls'} (now {fit.params[p]:.6g})" for p, move in suspects.items()

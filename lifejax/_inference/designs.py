@@ -11,7 +11,7 @@ import numpy as np
 from .._data import arrange
 from .._data.sample import KINDS, Sample
 from .._fit.result import FitResult
-from .drawn_rows import Rows, as_type2, gather, in_use, law_of, one_each, with_causes
+from .drawn_rows import Rows, as_type2, distinct, gather, in_use, law_of, one_each, with_causes
 from .evaluate import elementwise, inverse, log_survival, time_at
 from .risk_sets import has_order, risk_sets
 
@@ -98,8 +98,10 @@ def _design(fit: FitResult, draws: list[Draw], rows: Any) -> Design:
 
 def _patterns(sample: Sample) -> np.ndarray:
     """For each row in use, a number that it shares with those that have the same covariates."""
-    columns = [np.zeros(sample.lower.shape), *(sample._covariates or {}).values()]
-    return np.unique(np.stack(columns)[:, sample.counts > 0], axis=1, return_inverse=True)[1].ravel()
+    used = sample.counts > 0
+    return distinct(
+        [np.zeros(used.sum()), *(column[used] for column in (sample._covariates or {}).values())]
+    )[1]
 
 
 def _groups(sample: Sample) -> list[np.ndarray]:
@@ -242,10 +244,8 @@ def _inspected_together(fit: FitResult, schedule: Any, rows: np.ndarray) -> Draw
     """A life table: each inspection counts the failures and withdraws the observed share of survivors."""
     sample = _part(fit.sample, rows)
     lower, upper, counts, entry = _units(sample)
-    _, first, cohort = np.unique(
-        np.stack([entry, _patterns(sample)]), axis=1, return_index=True, return_inverse=True
-    )
-    entered, source, sizes = entry[first], rows[first], np.bincount(cohort.ravel(), counts).astype(int)
+    first, cohort = distinct([entry, _patterns(sample)])
+    entered, source, sizes = entry[first], rows[first], np.bincount(cohort, counts).astype(int)
     inspection = np.minimum(
         np.searchsorted(schedule, np.where(upper < np.inf, upper, lower)), len(schedule) - 1
     )

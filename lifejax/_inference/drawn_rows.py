@@ -26,6 +26,16 @@ class Rows(NamedTuple):
     cause: Any = 0
 
 
+def distinct(columns: list[np.ndarray]) -> tuple[np.ndarray, np.ndarray]:
+    """One row of each set of equal rows, in sorted order, and the number of every row's set."""
+    order = np.lexsort(columns[::-1])
+    opens = np.ones(len(order), bool)
+    opens[1:] = np.any([column[order[1:]] != column[order[:-1]] for column in columns], axis=0)
+    numbers = np.empty(len(order), int)
+    numbers[order] = np.cumsum(opens) - 1
+    return order[opens], numbers
+
+
 def law_of(fit: FitResult, source: Any) -> Distribution:
     """The fitted law of some of the rows that are in use."""
     used = np.flatnonzero(fit.sample.counts)

@@ -11,6 +11,7 @@ from .._arrays import as_floats
 from .._fit.result import FitResult
 from .bootstrap import bootstrap
 from .checks import generator, require_concrete
+from .drawn_rows import distinct
 from .evaluate import elementwise, log_survival
 from .page import Page, Shown, number
 from .refit import singles
@@ -88,9 +89,10 @@ def _counts(fit: FitResult, coefficients: np.ndarray, further: float, rng: Any) 
     """
     sample, model = fit.sample, fit._plan.model
     chosen, names = sample._used("right"), list(sample._covariates or ())
-    rows = np.stack([sample._columns[name][chosen] for name in ("lower", *names)])
-    (ages, *columns), group = np.unique(rows, axis=1, return_inverse=True)
-    sizes = np.bincount(group.ravel(), sample.counts[chosen], len(ages)).astype(int)
+    rows = [sample._columns[name][chosen] for name in ("lower", *names)]
+    first, group = distinct(rows)
+    ages, *columns = (column[first] for column in rows)
+    sizes = np.bincount(group, sample.counts[chosen], len(ages)).astype(int)
     repeats = max(1, min(_COUNTS, _MOST_DRAWS // max(1, len(ages))) // (len(coefficients) - 1))
 
     def chances(values: np.ndarray) -> np.ndarray:

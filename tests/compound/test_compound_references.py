@@ -1,4 +1,4 @@
-"""Every case of compound.json, and the likelihood-ratio intervals of estimators.json, with no starts given."""
+"""Every case of compound.json, and the likelihood-ratio intervals of estimators.json, with no starts."""
 
 import cases
 import numpy as np

@@ -1,5 +1,7 @@
 """One-sided and likelihood-ratio bounds, the bound without failures, and forecasts."""
 
+import functools
+
 import numpy as np
 import pytest
 from scipy import stats
@@ -63,8 +65,8 @@ def test_likelihood_ratio_bounds_cover():
 
 
 def test_forecasts_cover():
-    """1,000 units, stopped when 9% are expected to have failed, and then watched for 30% of the scale more."""
-    lives, fit = stopped(300, 1000, 30)
+    """500 units, stopped when 9% are expected to have failed, and then watched for as long again."""
+    lives, fit = stopped(300, 500, 30)
     found, later = fit.forecast(30, 0.9, replications=100), np.sum((lives > 30) & (lives <= 60), axis=1)
     assert np.mean((found.low <= later) & (later <= found.high)) == pytest.approx(
         0.9, abs=3 * (0.09 / 300) ** 0.5
@@ -77,7 +79,8 @@ def test_a_forecast_counts_each_unit_from_its_own_age():
     ages, counts = np.array([40, 65, 80]), np.array([30, 700, 850])
     chances = 1 - law.sf(ages + np.array([[50], [100]])) / law.sf(ages)
     assert found.running == 1580 and found.expected == pytest.approx(chances @ counts) and not found.low.any()
-    exact = stats.poisson_binom(np.repeat(chances[0], counts)).ppf(0.95)
+    laws = [stats.binom.pmf(np.arange(200), *pair) for pair in zip(counts, chances[0], strict=True)]
+    exact = np.argmax(np.cumsum(functools.reduce(np.convolve, laws)) >= 0.95)
     assert abs(found.high[0] - exact) <= 1 and "1580 running units" in repr(found)
     with pytest.raises(ValueError, match="no unit is still running"):
         lj.fit("weibull", lj.datasets.load("windmill")).forecast(1)
