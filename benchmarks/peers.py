@@ -140,7 +140,7 @@ class Peer:
     jobs: tuple[str, ...] = ("weibull", "rtgle", "maxwell", "gamma")
 
 
-R = Peer("R optim", r_loop, 1.0)
+R = Peer("R optim", r_loop, 1.0, jobs=(*Peer.jobs, "mixture", "cure"))
 PEERS = (
     R,
     Peer("SciPy L-BFGS-B", scipy_loop, 0.03),
