@@ -12,7 +12,8 @@ from jax import Array
 from ..._arrays import as_floats, is_traced
 from ..._runtime.functions import compiled
 from ..functions import Functions
-from . import comparison, entropies, moments, shape
+from . import ageing, comparison, entropies, moments, partial, shape
+from .ageing import Ageing
 from .closed import closed
 from .comparison import Orders
 from .rows import concrete_rows, each_row
@@ -103,7 +104,48 @@ class Properties(Functions):
 
     def mean_residual_life(self, x: Any) -> Array:
         """``E[X - x | X > x]``; 0 from the upper end of the support on."""
-        return each_row(moments.mean_residual_life, self, as_floats(x, "x"))
+        return each_row(partial.mean_residual_life, self, as_floats(x, "x"))
+
+    def mean_inactivity_time(self, x: Any) -> Array:
+        """``E[x - X | X <= x]``, also called the mean past life; 0 up to the lower end of the support."""
+        return each_row(partial.mean_inactivity_time, self, as_floats(x, "x"))
+
+    def incomplete_moment(self, r: Any, x: Any) -> Array:
+        """The integral of ``t**r * pdf(t)`` up to x, for r as in ``moment``."""
+        return each_row(partial.incomplete_moment, self, as_floats(r, "r"), as_floats(x, "x"))
+
+    def conditional_moment(self, r: Any, x: Any) -> Array:
+        """``E[X**r | X > x]``, for r as in ``moment``; NaN from the upper end of the support on."""
+        return each_row(partial.conditional_moment, self, as_floats(r, "r"), as_floats(x, "x"))
+
+    def probability_weighted_moment(self, r: Any, j: Any, k: Any = 0) -> Array:
+        """``E[X**r * cdf(X)**j * sf(X)**k]`` (Greenwood et al. 1979), for r as in ``moment``."""
+        powers = as_floats(r, "r"), as_floats(j, "j"), as_floats(k, "k")
+        return each_row(moments.probability_weighted_moment, self, *powers)
+
+    def mean_deviation(self, about: str = "mean") -> Array:
+        """``E|X - c|``, where c is the ``"mean"`` or the ``"median"``."""
+        if not isinstance(about, str) or about not in ("mean", "median"):
+            raise ValueError(f"about must be 'mean' or 'median', not {about!r:.60}")
+        if about == "median":
+            return each_row(partial.deviation_about_median, self)
+        return each_row(partial.deviation_about_mean, self, self.mean())
+
+    def lorenz(self, p: Any) -> Array:
+        """The share of the mean that the lowest share p of the law holds. NaN where ``bonferroni`` is."""
+        return self.bonferroni(p) * as_floats(p, "p")
+
+    def bonferroni(self, p: Any) -> Array:
+        """``lorenz(p) / p``. NaN if X can be negative or has no finite mean, and for p outside [0, 1]."""
+        return each_row(partial.bonferroni, self, as_floats(p, "p"), self.mean())
+
+    def value_at_risk(self, p: Any) -> Array:
+        """The loss that is exceeded with probability 1 - p, which is ``ppf(p)``."""
+        return self.ppf(as_floats(p, "p"))
+
+    def tail_value_at_risk(self, p: Any) -> Array:
+        """``E[X | X > value_at_risk(p)]``, also called the expected shortfall; NaN for p outside [0, 1]."""
+        return each_row(partial.tail_value_at_risk, self, as_floats(p, "p"))
 
     def median(self) -> Array:
         """The quantile at one half."""
@@ -167,6 +209,26 @@ class Properties(Functions):
         """
         batch, rows = concrete_rows("hazard_shape", self)
         return _words([shape.hazard_shape(*row) for row in rows], batch)
+
+    def density_shape(self) -> Any:
+        """How the density rises and falls, in the words of ``hazard_shape``."""
+        batch, rows = concrete_rows("density_shape", self)
+        return _words([shape.density_shape(*row) for row in rows], batch)
+
+    def ageing_classes(self) -> Ageing:
+        """Whether the law is in each class of ageing, with age counted from the lower end of the support.
+
+        The fields are ``ifr``, ``ifra``, ``nbu``, ``dmrl`` and ``nbue``, and their duals ``dfr``, ``dfra``,
+        ``nwu``, ``imrl`` and ``nwue``. Those about means are false if the mean is infinite. This is a check
+        on a grid, not a proof.
+
+        Raises:
+            ValueError: If the support has no lower end.
+        """
+        batch, rows = concrete_rows("ageing_classes", self)
+        found = [ageing.ageing_classes(*row) for row in rows]
+        table = np.array(found, bool).reshape(*batch, len(Ageing._fields))
+        return Ageing(*np.moveaxis(table, -1, 0)) if batch else found[0]
 
     def stochastic_orders(self, other: Properties) -> Orders:
         """Whether this law is ``"smaller"``, ``"larger"``, ``"equal"`` or ``"unordered"`` beside another.

@@ -12,7 +12,7 @@ from ..._runtime.functions import compiled
 from ..core import Core
 from .nodes import WHOLE, Nodes, nodes_of
 from .quadrature import integrate
-from .shape import evaluate, log_hazard, resolved_points, turns
+from .shape import curves, evaluate, resolved_points, turns
 
 Law = Any
 """A distribution with its properties, whose class is built on this module."""
@@ -38,16 +38,10 @@ def stress_strength(strength: Core, stress: Core) -> Array:
     return _reliability(nodes_of(strength, WHOLE, stress), stress)
 
 
-@compiled
-def _curves(d: Core, x: Array) -> Array:
-    logs = [d._logcdf_anywhere(x), d._logsf_anywhere(x), log_hazard(d, x), d._logpdf_anywhere(x)]
-    return jnp.stack(logs, axis=-1)
-
-
 def stochastic_orders(first: Law, second: Law) -> Orders:
     x, error = _common_points(first, second)
     (cdf1, sf1, hazard1, pdf1), (cdf2, sf2, hazard2, pdf2) = (
-        evaluate(_curves, d, x).T for d in (first, second)
+        evaluate(curves, d, x).T for d in (first, second)
     )
     fewer = x[np.linspace(0, len(x) - 1, 100).astype(int)]
     with np.errstate(all="ignore"):

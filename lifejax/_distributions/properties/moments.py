@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from typing import Any
+
 import jax
 import jax.numpy as jnp
 import numpy as np
@@ -9,16 +11,16 @@ from jax import Array, lax
 
 from ..._runtime.functions import compiled
 from ..core import Core
-from .nodes import Nodes, nodes_of, span_of
+from .nodes import Nodes, nodes_of
 from .quadrature import integrate, integrate_scaled, unscaled
 
 
 @compiled
-def _power(nodes: Nodes, centre: Array, r: Array) -> tuple[Array, Array]:
-    """``E[(X - centre)**r]`` as a number and the logarithm of its unit."""
+def power_of(nodes: Nodes, centre: Array, r: Array, log_weight: Any = 0.0) -> tuple[Array, Array]:
+    """``E[(X - centre)**r exp(log_weight)]`` as a number and the logarithm of its unit."""
     z = nodes.x - jnp.where(jnp.isfinite(centre), centre, nodes.median)
     size = lax.stop_gradient(jnp.where(z == 0, 1.0, jnp.abs(z)))
-    return integrate_scaled(nodes, (z / size) ** r, r * jnp.log(size))
+    return integrate_scaled(nodes, (z / size) ** r, r * jnp.log(size) + log_weight)
 
 
 @compiled
@@ -26,23 +28,32 @@ def _shifted(power: tuple[Array, Array], centre: Array) -> Array:
     return centre + unscaled(*power)
 
 
-def _mean(nodes: Nodes) -> Array:
-    return _shifted(_power(nodes, nodes.median, np.float64(1)), nodes.median)
+def mean_of(nodes: Nodes) -> Array:
+    return _shifted(power_of(nodes, nodes.median, np.float64(1)), nodes.median)
 
 
 def mean(d: Core) -> Array:
-    return _mean(nodes_of(d))
+    return mean_of(nodes_of(d))
 
 
 @compiled
-def _raw(power: tuple[Array, Array], support: Array, r: Array) -> Array:
+def raw_of(power: tuple[Array, Array], support: Array, r: Array) -> Array:
     undefined = (support[0] < 0) & ((r != jnp.round(r)) | ((r < 0) & (support[1] > 0)))
     return jnp.where(undefined, jnp.nan, unscaled(*power))
 
 
 def raw_moment(d: Core, r: Array) -> Array:
     nodes = nodes_of(d)
-    return _raw(_power(nodes, np.float64(0), r), nodes.support, r)
+    return raw_of(power_of(nodes, np.float64(0), r), nodes.support, r)
+
+
+@compiled
+def _weighted(nodes: Nodes, r: Array, j: Array, k: Array) -> Array:
+    return raw_of(power_of(nodes, np.float64(0), r, j * nodes.log_cdf + k * nodes.log_sf), nodes.support, r)
+
+
+def probability_weighted_moment(d: Core, r: Array, j: Array, k: Array) -> Array:
+    return _weighted(nodes_of(d), r, j, k)
 
 
 @compiled
@@ -54,8 +65,8 @@ def _central(power: tuple[Array, Array], centre: Array, r: Array) -> Array:
 
 def central_moment(d: Core, r: Array) -> Array:
     nodes = nodes_of(d)
-    centre = _mean(nodes)
-    return _central(_power(nodes, centre, r), centre, r)
+    centre = mean_of(nodes)
+    return _central(power_of(nodes, centre, r), centre, r)
 
 
 @compiled
@@ -65,8 +76,8 @@ def _standardise(power: tuple[Array, Array], variance: tuple[Array, Array], r: A
 
 def standardised_moment(d: Core, r: Array) -> Array:
     nodes = nodes_of(d)
-    centre = _mean(nodes)
-    return _standardise(_power(nodes, centre, r), _power(nodes, centre, np.float64(2)), r)
+    centre = mean_of(nodes)
+    return _standardise(power_of(nodes, centre, r), power_of(nodes, centre, np.float64(2)), r)
 
 
 @compiled
@@ -84,7 +95,7 @@ def _l_moment(nodes: Nodes, r: Array) -> Array:
         higher = ((2 * k + 1) * (2 * cdf - 1) * pair[1] - k * pair[0]) / (k + 1)
         return pair[1], higher
 
-    cdf, degree = lax.stop_gradient(nodes.cdf), lax.stop_gradient(r).astype(int) - 1
+    cdf, degree = lax.stop_gradient(jnp.exp(nodes.log_cdf)), lax.stop_gradient(r).astype(int) - 1
     legendre = lax.fori_loop(0, degree, raise_degree, (jnp.zeros_like(cdf), jnp.ones_like(cdf)))[1]
     return integrate(nodes, (nodes.x - nodes.median) * legendre) + jnp.where(r == 1, nodes.median, 0.0)
 
@@ -125,23 +136,3 @@ def _mgf(nodes: Nodes, rates: Array, t: Array) -> Array:
 def mgf(d: Core, t: Array) -> Array:
     nodes = nodes_of(d)
     return _mgf(nodes, _decay_rates(d, nodes), t)
-
-
-def mean_residual_life(d: Core, x: Array) -> Array:
-    span = span_of(d, x, np.float64(np.inf))
-    nodes = nodes_of(d, span)
-    return _choose_residual(d, x, span.inside, nodes.median, _mean(nodes))
-
-
-@compiled
-def _choose_residual(d: Core, x: Array, logsf: Array, median: Array, mean: Array) -> Array:
-    """Where the life left is lost in the rounding of x, it is that of the Pareto law with the same hazard."""
-    low, high = d._support()
-    lost = (logsf < -10) & ((median - x < 1e-7 * jnp.abs(x)) | (logsf == -jnp.inf)) & (x > low) & (x < high)
-    at = jnp.where(lost, x, d._interior())
-    log_hazard, slope = jax.jvp(d._log_hazard, (at,), (jnp.ones_like(at),))
-    local = jnp.exp(-log_hazard) / (1 + slope * jnp.exp(-log_hazard))
-    # A location far from 0 also rounds the life left, but there the hazard changes too fast to use it.
-    use_local = lost & ((logsf < -1e4) | (high < jnp.inf))
-    value = jnp.where(use_local, local, jnp.where(logsf == -jnp.inf, jnp.nan, mean - x))
-    return jnp.where(x >= high, jnp.where(high < jnp.inf, 0.0, jnp.nan), value)

@@ -15,7 +15,7 @@ from jax import Array, lax
 from ..._arrays import is_traced
 from ..._runtime.functions import compiled
 from ..core import Core
-from ..logspace import LOG_HALF, log_difference
+from ..logspace import LOG_HALF, log1mexp, log_difference
 from .panels import EDGES, WEIGHTS, Panels, Span, depths, ends_of, horizons, refine, tails
 
 ANCHORS = 6
@@ -28,8 +28,9 @@ class Nodes(NamedTuple):
 
     x: Array
     log_density: Array
-    cdf: Array
-    """Within the span."""
+    log_cdf: Array
+    log_sf: Array
+    """Both within the span."""
     log_weight: Array
     crowded: Array
     """Which nodes lie in panels that were halved almost to nothing, at a singular point."""
@@ -52,7 +53,8 @@ def span_of(d: Core, lower: Array, upper: Array) -> Span:
     larger, smaller = jnp.where(logcdf[0] < LOG_HALF, logcdf[::-1], logsf)
     some = larger > smaller
     inside = log_difference(jnp.where(some, larger, 0.0), jnp.where(some, smaller, -1.0))
-    return Span(logcdf[0], jnp.where(some, inside, jnp.where(larger <= smaller, -jnp.inf, jnp.nan)), logsf[1])
+    inside = jnp.where(some, inside, jnp.where(larger <= smaller, -jnp.inf, jnp.nan))
+    return Span(logcdf[0], jnp.where(jnp.isnan(ends).any(), jnp.nan, inside), logsf[1])
 
 
 def nodes_of(d: Core, span: Span = WHOLE, watched: Core | None = None) -> Nodes:
@@ -103,7 +105,8 @@ def _arrange(panels: Panels, span: Span, support: Array) -> tuple[Nodes, Array, 
     nodes = Nodes(
         x,
         jnp.where(jnp.isfinite(log_density), log_density, 0.0),
-        jnp.where(upper, -jnp.expm1(-u), jnp.exp(-u)),
+        jnp.where(upper, log1mexp(-u), -u),
+        jnp.where(upper, -u, log1mexp(-u)),
         jnp.where(body, log_weight, -jnp.inf),
         width * u < 1e-7,
         anchors,

@@ -1,4 +1,4 @@
-"""Where the density peaks, and how the hazard rises and falls."""
+"""Where the density peaks, and how it and the hazard rise and fall."""
 
 from __future__ import annotations
 
@@ -13,7 +13,8 @@ from ..._runtime.functions import compiled
 from ..functions import Functions
 from .nodes import Nodes, nodes_of
 
-_HAZARD_SHAPES = {"": "constant", "decreasing-increasing": "bathtub", "increasing-decreasing": "unimodal"}
+_SHAPES = {"": "constant", "decreasing-increasing": "bathtub", "increasing-decreasing": "unimodal"}
+_POINTS_AT_ONCE = 5120
 
 
 def mode(d: Functions) -> Array:
@@ -60,8 +61,12 @@ def _mode(d: Functions, nodes: Nodes) -> Array:
 
 
 @compiled
-def log_hazard(d: Functions, x: Array) -> Array:
-    return d._on_support(d._log_hazard, x, -np.inf, np.inf)
+def curves(d: Functions, x: Array) -> Array:
+    """Along a new last axis, the logarithms of F, S, the hazard and the density."""
+    log_hazard = d._on_support(d._log_hazard, x, -np.inf, np.inf)
+    return jnp.stack(
+        [d._logcdf_anywhere(x), d._logsf_anywhere(x), log_hazard, d._logpdf_anywhere(x)], axis=-1
+    )
 
 
 def resolved_points(d: Functions) -> tuple[np.ndarray, np.ndarray]:
@@ -72,16 +77,30 @@ def resolved_points(d: Functions) -> tuple[np.ndarray, np.ndarray]:
     return np.unique(nodes.x), nodes.noise
 
 
+def tolerance_for(noise: Any) -> Any:
+    """The change in a logarithm that is not put down to rounding, given the error in those of the tails."""
+    return 1e-8 + 30 * noise
+
+
 def hazard_shape(d: Functions) -> str:
     x, noise = resolved_points(d)
-    values = evaluate(log_hazard, d, x)
-    moves = "-".join(turns(values, 1e-8 + 30 * noise[1]))
-    return _HAZARD_SHAPES.get(moves, moves)
+    return _in_words(turns(evaluate(curves, d, x)[:, 2], tolerance_for(noise[1])))
+
+
+def density_shape(d: Functions) -> str:
+    x, noise = resolved_points(d)
+    return _in_words(turns(evaluate(curves, d, x)[:, 3], tolerance_for(noise.max())))
+
+
+def _in_words(moves: list[str]) -> str:
+    spelt = "-".join(moves)
+    return _SHAPES.get(spelt, spelt)
 
 
 def evaluate(function: Any, d: Functions, x: np.ndarray) -> np.ndarray:
-    """A compiled function of the points, padded so that their number causes no compilation."""
-    return np.asarray(function(d, np.pad(x, (0, -len(x) % 5120), mode="edge")))[: len(x)]
+    """A compiled function of the points, in pieces of one length so that it is compiled once."""
+    pieces = np.pad(x, (0, -len(x) % _POINTS_AT_ONCE), mode="edge").reshape(-1, _POINTS_AT_ONCE)
+    return np.concatenate([function(d, piece) for piece in pieces])[: len(x)]
 
 
 def turns(values: np.ndarray, tolerance: Any) -> list[str]:
