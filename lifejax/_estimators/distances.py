@@ -4,9 +4,12 @@ A row with a count stands for that many tied failures, whose sums have closed fo
 the sums run over the failures alone.
 """
 
+import functools
 from collections.abc import Callable
+from dataclasses import replace
 from typing import Any
 
+import jax.numpy as jnp
 import numpy as np
 from jax import Array, lax
 
@@ -26,6 +29,12 @@ def square(d: Distribution, row: Columns) -> Array:
 
 def both_tails(d: Distribution, row: Columns) -> Array:
     return -row["p"] * d._logcdf_anywhere(row["x"]) - (1 - row["p"]) * d._logsf_anywhere(row["x"])
+
+
+def one_tail(d: Distribution, row: Columns) -> Array:
+    """Least where the tail, which is the right one or the left, has the probability p."""
+    log_tail = jnp.where(row["right"] > 0, d._logsf_anywhere(row["x"]), d._logcdf_anywhere(row["x"]))
+    return jnp.exp(log_tail) - row["p"] * log_tail
 
 
 def _squares(ranks: Ranks, target: Any, weights: Any, factor: Any, offset: Any) -> Objective:
@@ -84,6 +93,15 @@ def anderson_darling(sample: Sample) -> Objective:
     return Objective([tails], offset=-counts.sum(axis=-1))
 
 
+def tail_anderson_darling(right: bool, sample: Sample) -> Objective:
+    """``-3n/2 + 2 sum (F_i - p_i log F_i)``, or for the right tail the same in S and 1 - p (Luceno 2006)."""
+    ranks = Ranks.of(sample)
+    counts, (before, step) = ranks.counts, ranks.positions(0)
+    p, side = before + step * counts / 2, np.full((1,) * sample.lower.ndim, float(right))
+    tail = term(one_tail, sample, 2 * counts, counts > 0, x=sample.lower, p=1 - p if right else p, right=side)
+    return Objective([tail], offset=-1.5 * counts.sum(axis=-1))
+
+
 def _estimator(name: str, description: str, build: Callable[[Sample], Objective], form: Form) -> Estimator:
     return Estimator(
         name,
@@ -92,11 +110,19 @@ def _estimator(name: str, description: str, build: Callable[[Sample], Objective]
         needs_ranks(name),
         ordered=True,
         spans_data=form is both_tails,
-        shares=("distances", Slot(form, ("x", "p"))),
+        shares=("distances", Slot(form, ("x", "p", "right") if form is one_tail else ("x", "p"))),
     )
+
+
+def _tail_estimator(name: str, side: str) -> Estimator:
+    build = functools.partial(tail_anderson_darling, side == "right")
+    distance = _estimator(name, f"minimum {side}-tail Anderson-Darling distance", build, one_tail)
+    return replace(distance, spans_end="upper" if side == "right" else "lower")
 
 
 LS = _estimator("ls", "least squares", least_squares, square)
 WLS = _estimator("wls", "weighted least squares", weighted_least_squares, square)
 CVM = _estimator("cvm", "minimum Cramer-von Mises distance", cramer_von_mises, square)
 AD = _estimator("ad", "minimum Anderson-Darling distance", anderson_darling, both_tails)
+RTAD = _tail_estimator("rtad", "right")
+LTAD = _tail_estimator("ltad", "left")

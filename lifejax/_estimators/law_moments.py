@@ -1,4 +1,4 @@
-"""The first few moments of a distribution, in a form cheap and smooth enough to search on."""
+"""The first few moments and L-moments of a distribution, in a form cheap and smooth enough to search on."""
 
 from __future__ import annotations
 
@@ -11,16 +11,14 @@ import jax
 import jax.numpy as jnp
 import numpy as np
 from jax import Array, lax
+from numpy.polynomial import Legendre
 
 from .._distributions.base import Distribution, Family
 from .._distributions.parameter import Parameter
-from .location_scale import in_advance, location_of
+from .location_scale import at_origin, in_advance
+from .probability_rule import ProbabilityRule
 
-# A double-exponential rule in the log odds of the probability, out to tails of 1e-275.
-_STEP = 0.2
-_T = _STEP * np.arange(-30, 31)
-_LOG_P, _LOG_Q = -np.logaddexp(0, -np.pi * np.sinh(_T)), -np.logaddexp(0, np.pi * np.sinh(_T))
-_WEIGHTS = _STEP * np.pi * np.cosh(_T) * np.exp(_LOG_P + _LOG_Q)
+_RULE = ProbabilityRule.with_step(0.2)
 # A tail that ends at a finite point needs no more than probabilities of 1e-17.
 _BOUNDED = 14
 
@@ -31,9 +29,7 @@ def law_moments(d: Distribution, k: int) -> tuple[list[Array], Any]:
     Where a moment does not exist it comes out large but finite, with a share near 1, so that a search which
     starts there can find its way out.
     """
-    shift: Any = 0.0
-    if location := location_of(type(d)):
-        shift, d = d.params[location.name], d._of(**d.params | {location.name: jnp.zeros(())})
+    shift, d = at_origin(d)
     moments, doubt = _closed(d, k), jnp.zeros(())
     if moments is None:
         moments, doubt = _by_quadrature(d, k)
@@ -42,6 +38,16 @@ def law_moments(d: Distribution, k: int) -> tuple[list[Array], Any]:
         moments = [jnp.where(exists, *pair) for pair in zip(moments, rough, strict=True)]
         doubt = jnp.where(exists, 0.0, 1.0)
     return [moments[0] + shift, *moments[1:]], doubt
+
+
+def law_l_moments(d: Distribution, k: int) -> tuple[list[Array], Array]:
+    """The L-moments up to order k, and the share of the second that is in doubt, as for ``law_moments``."""
+    shift, d = at_origin(d)
+    p, x, weights, outermost = _nodes(d, k)
+    mean = jnp.sum(weights * x)
+    terms = weights * (x - mean)
+    higher = [jnp.sum(terms * Legendre.basis(r)(2 * p - 1)) for r in range(1, k)]
+    return [mean + shift, *higher], _share(jnp.abs(terms), outermost)
 
 
 def _closed(d: Distribution, k: int) -> list[Any] | None:
@@ -77,9 +83,22 @@ def _always_exist(family: Family, k: int) -> bool:
 
 
 def _by_quadrature(d: Distribution, k: int) -> tuple[list[Array], Array]:
+    _, x, weights, outermost = _nodes(d, k)
+    mean = jnp.sum(weights * x)
+    moments = [mean, *(jnp.sum(weights * (x - mean) ** r) for r in range(2, k + 1))]
+    return moments, _share(weights * jnp.abs(x - mean) ** k, outermost)
+
+
+def _share(sizes: Array, outermost: Array) -> Array:
+    return jnp.sum(jnp.where(outermost, sizes, 0.0)) / jnp.sum(sizes)
+
+
+def _nodes(d: Distribution, k: int) -> tuple[np.ndarray, Array, Array, Array]:
+    """Probabilities, quantiles whose k-th power is in range, weights, and which nodes are the last in use."""
     low, high = d._support()
     used = slice(_BOUNDED if isinstance(low, float) and math.isfinite(low) else 0, None)
-    log_p, log_q, upper = _LOG_P[used], _LOG_Q[used], _T[used] > 0
+    log_p, log_q, weights = (column[used] for column in _RULE)
+    upper = log_p > log_q
     x = d._quantile(jnp.asarray(log_p), jnp.asarray(log_q))
     held, at = lax.stop_gradient((d, x))
     # An endless tail counts only while the quantile still answers to its probability.
@@ -89,8 +108,4 @@ def _by_quadrature(d: Distribution, k: int) -> tuple[list[Array], Array]:
     kept = agrees & (jnp.abs(at) < 10.0 ** (240 / max(k, 2)))
     padded = jnp.pad(kept, 1)
     outermost = kept & ~jnp.where(upper, padded[2:], padded[:-2])
-    x, weights = jnp.where(kept, x, 0.0), jnp.where(kept, _WEIGHTS[used], 0.0)
-    mean = jnp.sum(weights * x)
-    moments = [mean, *(jnp.sum(weights * (x - mean) ** r) for r in range(2, k + 1))]
-    sizes = weights * jnp.abs(x - mean) ** k
-    return moments, jnp.sum(jnp.where(outermost, sizes, 0.0)) / jnp.sum(sizes)
+    return np.exp(log_p), jnp.where(kept, x, 0.0), jnp.where(kept, weights, 0.0), outermost

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import functools
 import math
 from collections.abc import Callable, Collection
 from concurrent.futures import ThreadPoolExecutor
@@ -9,6 +10,7 @@ from dataclasses import dataclass
 from typing import Any, TypeVar
 
 import jax.numpy as jnp
+import numpy as np
 
 from .._distributions.base import Distribution, Family
 from .._distributions.parameter import Parameter, Params
@@ -64,6 +66,13 @@ def location_of(family: Family) -> Parameter | None:
     return locations[0] if len(locations) == 1 else None
 
 
+def at_origin(d: Distribution) -> tuple[Any, Distribution]:
+    """A law's location, and the law moved to 0, where the distance to its threshold is not rounded."""
+    if (location := location_of(type(d))) is None:
+        return 0.0, d
+    return d.params[location.name], d._of(**d.params | {location.name: np.float64(0)})
+
+
 def layout_of(family: Family, fixed: Collection[str]) -> Layout | None:
     """None unless the free parameters are a location, a scale or both."""
     location = location_of(family)
@@ -76,6 +85,20 @@ def layout_of(family: Family, fixed: Collection[str]) -> Layout | None:
         return None
     spans = scale.high == math.inf and scale.low == (-math.inf if scale.units == "log" else 0)
     return Layout(family, location, scale) if spans else None
+
+
+def is_lone_scale_on_line(family: Family, fixed: Collection[str]) -> bool:
+    """Whether only the scale of a law on the whole line is free. The mean may then say nothing of it."""
+    layout = layout_of(family, fixed)
+    if layout is None or layout.scale is None or len(family.parameters) - len(fixed) > 1:
+        return False
+    return _spans_line(family)  # type: ignore[arg-type]
+
+
+@functools.cache
+def _spans_line(family: Family) -> bool:
+    unknown = family._of(**dict.fromkeys(family._names(), np.float64(np.nan)))
+    return in_advance(lambda: tuple(map(float, unknown._support())) == (-math.inf, math.inf))
 
 
 def in_advance(function: Callable[[], T]) -> T:

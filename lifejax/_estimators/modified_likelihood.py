@@ -21,7 +21,7 @@ from .._distributions.base import Distribution, Family
 from .._distributions.parameter import Params
 from .._runtime.functions import compiled
 from .location_scale import Layout, in_advance, layout_of
-from .terms import RANK, Estimator
+from .terms import ERRORS, RANK, Estimator, weights_of
 
 _TABLE = 512
 _CHUNK = 2048
@@ -96,6 +96,12 @@ def _has_counts(sample: Sample) -> Any:
     return ((weights > 0) & (weights != 1)).any(-1)
 
 
+def _with_ranks(sample: Sample) -> Sample:
+    return sample._with_columns(
+        {RANK: namespace(sample).cumsum(sample._used() * weights_of(sample), axis=-1)}
+    )
+
+
 def _closed_form(family: Family, sample: Sample, fixed: Params) -> Params:
     layout = layout_of(family, fixed)
     assert layout is not None and layout.location is not None
@@ -103,6 +109,7 @@ def _closed_form(family: Family, sample: Sample, fixed: Params) -> Params:
     exact = sample._weights_of("exact")
     seen, failures = exact > 0, jnp.sum(exact)
     c, w = _failure_tangents(layout, fixed, sample)
+    is_concave = ~jnp.any(seen & (w == 0))
     parts = [tuple(jnp.where(seen, a, 0.0) for a in (sample.lower, c, w))]
     first, last = _failure_range(sample)
     for kind, x, log_tail in (("left", first, standard._logcdf), ("right", last, standard._logsf)):
@@ -126,7 +133,18 @@ def _closed_form(family: Family, sample: Sample, fixed: Params) -> Params:
         stretch = (jnp.sqrt(linear**2 + 4 * failures * square) - linear) / (2 * divisor)
     shift = centre if located else centre - stretch * total(lambda x, c, w: c) / weight
     solved = (stretch > 0) & ~_has_counts(sample) & ~_not_type2(sample)
-    return layout.params(jnp.where(solved, shift, jnp.nan), jnp.where(solved, stretch, jnp.nan), fixed)
+    placement = (jnp.where(solved, shift, jnp.nan), jnp.where(solved, stretch, jnp.nan))
+
+    # The modified likelihood's curvature separates in the centre and the stretch. It gives the errors only if
+    # no tangent was levelled, for then the estimator is efficient.
+    unit, moves = jnp.where(is_concave, stretch, jnp.nan), []
+    if not located:
+        moves.append((unit / jnp.sqrt(weight), jnp.zeros(())))
+    if layout.scale:
+        error = unit / jnp.sqrt(failures + square / stretch**2)
+        moves.append((error * (shift - centre) / stretch, error))
+    params = functools.partial(layout.params, fixed=fixed)
+    return params(*placement) | {ERRORS: [jax.jvp(params, placement, move)[1] for move in moves]}
 
 
 def _refuse(family: Family, sample: Sample, fixed: tuple[str, ...]) -> None:
@@ -161,5 +179,7 @@ MML = Estimator(
     _refuse,
     lambda family, fixed: True,
     _closed_form,
+    has_errors=True,
     ordered=True,
+    arranged=_with_ranks,
 )

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import functools
-import math
 from dataclasses import dataclass
 from typing import Any
 
@@ -16,11 +15,12 @@ from .._data.sample import Sample
 from .._distributions.base import Distribution, Family
 from .._distributions.parameter import Params
 from .law_moments import law_moments
-from .location_scale import Layout, in_advance, layout_of
-from .terms import Columns, Estimator, Objective, Term
+from .location_scale import Layout, in_advance, is_lone_scale_on_line, layout_of
+from .refusals import needs_complete
+from .terms import Columns, Estimator, Form, Objective, Term
 
 # The equations are solved once the objective is this small.
-_SOLVED = 1e-8
+SOLVED = 1e-8
 # The largest share of a moment that may come from the last node of its quadrature.
 _DOUBT = 1e-4
 
@@ -60,24 +60,11 @@ def _standard_moments(layout: Layout, fixed: Params, k: int) -> list[Any]:
     return [jnp.where(doubt < _DOUBT, value, jnp.nan) for value in moments]
 
 
-@functools.cache
-def _spans_line(family: Family) -> bool:
-    unknown = family._of(**dict.fromkeys(family._names(), np.float64(np.nan)))
-    return in_advance(lambda: tuple(map(float, unknown._support())) == (-math.inf, math.inf))
-
-
-def _by_square(layout: Layout | None, k: int) -> bool:
-    """Whether a lone scale matches the mean square about the location, as the mean may say nothing of it."""
-    if layout is None or layout.scale is None or k > 1:
-        return False
-    return _spans_line(layout.family)  # type: ignore[arg-type]
-
-
 def _closed_form(lost: int, family: Family, sample: Sample, fixed: Params) -> Params:
     layout, k = layout_of(family, fixed), len(family.parameters) - len(fixed)
     assert layout is not None
     shift = fixed.get(layout.location.name, 0.0) if layout.location else 0.0
-    if _by_square(layout, k):
+    if is_lone_scale_on_line(family, fixed):
         (mean, variance), (centre, spread) = (
             _sample_moments(sample, 2, 0),
             _standard_moments(layout, fixed, 2),
@@ -93,20 +80,22 @@ def _closed_form(lost: int, family: Family, sample: Sample, fixed: Params) -> Pa
 
 
 def _objective(lost: int, family: Family, sample: Sample, fixed: tuple[str, ...]) -> Objective:
-    """``n / 2`` times the sum of the squared mismatches, each on a scale that has no units."""
-    layout, k = layout_of(family, fixed), len(family.parameters) - len(fixed)
+    k = len(family.parameters) - len(fixed)
     if k == 0:
         return Objective([])
-    square = _by_square(layout, k)
+    square = is_lone_scale_on_line(family, fixed)
     order = 2 if square else k
     seen = _sample_moments(sample, order, 0 if square else lost)
-    mean, variance = _sample_moments(sample, 2, 0)
+    spread = namespace(sample).sqrt(_sample_moments(sample, 2, 0)[1])
+    return equations(_Mismatch(fixed, order, square), sample, seen, spread)
+
+
+def equations(form: Form, sample: Sample, seen: list[Any], spread: Any) -> Objective:
+    """``n / 2`` times a form that sums squared mismatches, each on a scale that has no units."""
     xp = namespace(sample)
-    spread = xp.where(variance > 0, xp.sqrt(variance), xp.where(mean == 0, 1.0, abs(mean)))
-    columns = {"weight": 0.5 * sample.n, "spread": spread} | {
-        f"moment {r + 1}": m for r, m in enumerate(seen)
-    }
-    return Objective([], equation=Term(_Mismatch(fixed, order, square), columns, True))
+    spread = xp.where(spread > 0, spread, xp.where(seen[0] == 0, 1.0, abs(seen[0])))
+    moments = {f"moment {r + 1}": value for r, value in enumerate(seen)}
+    return Objective([], equation=Term(form, {"weight": 0.5 * sample.n, "spread": spread} | moments, True))
 
 
 @dataclass(frozen=True)
@@ -129,11 +118,16 @@ class _Mismatch:
             shift = layout.placement(d)[0]
             gaps = [0.5 * jnp.log((own[1] + (own[0] - shift) ** 2) / (seen[1] + (seen[0] - shift) ** 2))]
         else:
-            gaps = _gaps(own, seen, sample["spread"], d._support()[0])
-        return sum(gap**2 for gap in gaps) + jnp.maximum(doubt - _DOUBT, 0.0) ** 2
+            gaps = moment_gaps(own, seen, sample["spread"], d._support()[0])
+        return mismatch(gaps, doubt)
 
 
-def _gaps(own: list[Any], seen: list[Any], spread: Any, low: Any) -> list[Array]:
+def mismatch(gaps: list[Array], doubt: Any) -> Array:
+    """Zero only where the gaps are closed by moments that exist."""
+    return sum(gap**2 for gap in gaps) + jnp.maximum(doubt - _DOUBT, 0.0) ** 2
+
+
+def moment_gaps(own: list[Any], seen: list[Any], spread: Any, low: Any) -> list[Array]:
     """Logarithms keep the equations close to linear in the coordinates of the search."""
     if isinstance(low, float) and low == 0:
         gaps = [jnp.log(own[0] / seen[0])]
@@ -151,22 +145,14 @@ def _gaps(own: list[Any], seen: list[Any], spread: Any, low: Any) -> list[Array]
 
 
 def _estimator(name: str, description: str, lost: int) -> Estimator:
-    def refuse(family: Family, sample: Sample, fixed: tuple[str, ...]) -> None:
-        faults = [f"{kind} censoring" for kind in sample.kinds if kind != "exact"]
-        if faults := faults + ["late entry"] * (sample.entry is not None):
-            raise ValueError(
-                f"method {name!r} needs a complete sample: its moments are unknown under "
-                f"{' and '.join(faults)}. Use method='mle'"
-            )
-
     return Estimator(
         name,
         description,
         functools.partial(_objective, lost),
-        refuse,
+        needs_complete(name, "its moments are"),
         lambda family, fixed: layout_of(family, fixed) is not None,
         functools.partial(_closed_form, lost),
-        solved_below=_SOLVED,
+        solved_below=SOLVED,
     )
 
 

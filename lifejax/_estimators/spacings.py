@@ -55,7 +55,7 @@ def spacings(sample: Sample) -> Objective:
         *tail_terms(sample, weights),
     ]
     share = 1 / (xp.where(sample._used(), weights, 0.0).sum(axis=-1) + 1)
-    return Objective(terms, share, -widths * share, xp.where(used, repeats, 0.0).sum(axis=-1))
+    return Objective(terms, share, -widths * share, xp.where(used, repeats, 0.0).sum(axis=-1), worth=1.0)
 
 
 def _latest(times: Any, failed: Any) -> Any:
@@ -73,6 +73,7 @@ MPS = Estimator(
     "maximum product of spacings",
     lambda family, sample, fixed: spacings(sample),
     needs_ranks("mps"),
+    has_errors=True,
     ordered=True,
     spans_data=True,
     shares=("likelihoods", Slot(spacing, ("x",))),

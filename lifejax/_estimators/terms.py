@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
-from typing import Any, NamedTuple
+from typing import Any, Literal, NamedTuple
 
 import jax.numpy as jnp
 import numpy as np
@@ -13,9 +13,10 @@ from jax import Array
 from .._arrays import namespace
 from .._data.sample import Sample
 from .._distributions.base import Distribution, Family
-from .._distributions.parameter import Params
+from .._distributions.parameter import Parameter, Params
 
 RANK = "rank"
+ERRORS = "standard errors"
 Columns = Mapping[str, Any]
 Form = Callable[[Distribution, Columns], Array]
 """A row's share of an objective, before its weight. Methods that use the same forms share compiled code."""
@@ -86,6 +87,8 @@ class Objective:
     Attributes:
         densities: How many log densities the sum subtracts, which says how it changes with the units.
         equation: A further term that has no rows, but one value of each column for a sample.
+        degree: The power of the data's units that the objective has.
+        worth: The log-likelihood that 1 in the sum of the terms stands for, if that is not ``factor``.
     """
 
     terms: Sequence[Term]
@@ -93,6 +96,8 @@ class Objective:
     offset: Any = 0.0
     densities: Any = 0.0
     equation: Term | None = None
+    degree: int = 0
+    worth: float | None = None
 
     def total(self, d: Distribution) -> Array:
         """The sum of the terms, for one sample."""
@@ -103,7 +108,13 @@ class Objective:
 
     def report(self, total: Array, log_unit: Any = 0.0) -> Array:
         """The published objective, for data that were divided by ``exp(log_unit)``."""
-        return self.offset + self.factor * (total + self.densities * log_unit)
+        value = self.offset + self.factor * (total + self.densities * log_unit)
+        return value * namespace(log_unit).exp(self.degree * log_unit) if self.degree else value
+
+    @property
+    def error_scale(self) -> Any:
+        """What turns errors from the curvature of the sum of the terms into standard errors."""
+        return (self.factor if self.worth is None else self.worth) ** -0.5
 
 
 @dataclass(frozen=True)
@@ -119,12 +130,20 @@ class Estimator:
             not finite or out of range means no estimate.
         is_likelihood: Whether the objective is minus the log-likelihood, which profiles and likelihood-ratio
             tests need.
-        has_errors: Whether the objective's curvature gives standard errors, and so Wald intervals.
-        ordered: Whether the sample must be sorted. A closed form then finds the ranks in column ``RANK``.
+        has_errors: Whether there are standard errors, and so Wald intervals. A search has them from the
+            objective's curvature. A closed form adds the entry ``ERRORS``: moves of the parameters whose
+            outer products add up to the covariance.
+        ordered: Whether the sample must be sorted.
         spans_data: Whether the support has to reach every observation.
+        spans_end: The one end of the support that has to lie beyond the data, if only one has.
         touches_data: Whether a closed end of the support may lie on an observation.
         solved_below: The sum of terms that a solution must reach, for a method that solves equations.
         shares: A group of methods that compile one search when they run together, and this one's main term.
+        arranged: Gives a batch the rows and columns that the closed form reads, in NumPy or in JAX.
+        correction: From the law that the search found, the fixed names and n, to the estimate. A value that
+            is not finite or out of range means no estimate.
+        position: From a rank and n to a plotting position, if the method fits a line on probability paper.
+        unsolved: What to say when a closed form, an equation or a correction gives no estimate.
     """
 
     name: str
@@ -137,9 +156,18 @@ class Estimator:
     has_errors: bool = False
     ordered: bool = False
     spans_data: bool = False
+    spans_end: Literal["lower", "upper"] | None = None
     touches_data: bool = False
     solved_below: float | None = None
     shares: tuple[str, Slot] | None = None
+    arranged: Callable[[Sample], Sample] = lambda sample: sample
+    correction: Callable[[Distribution, tuple[str, ...], Array], Params] | None = None
+    position: Callable[[Any, Any], Any] | None = None
+    unsolved: str = "found no solution of its equations"
+
+    def spans(self, parameters: Iterable[Parameter]) -> bool:
+        """Whether a search over these parameters is to keep every end that they move beyond the data."""
+        return self.spans_data or {p.edge for p in parameters if p.edge} == {self.spans_end}
 
 
 def spare_slots(method: Estimator, others: Iterable[Estimator]) -> tuple[Slot, ...]:

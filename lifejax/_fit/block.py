@@ -15,12 +15,12 @@ from .._arrays import namespace
 from .._data import arrange
 from .._data.sample import Sample
 from .._estimators.likelihood import likelihood
-from .._estimators.terms import RANK, Objective, weights_of
+from .._estimators.terms import Objective, weights_of
 from .._runtime.identity import local_key
 from .._runtime.kernel import Kernel
 from .._runtime.rows import Data, Rows
 from .._status import Status
-from . import stages
+from . import finishing, stages
 from .plan import Estimate, Plan
 from .searching import Search, Sums
 from .stages import Found, Prepared, Space, Units
@@ -65,6 +65,8 @@ class Block:
                 if searched and objective
                 else self._solve(plan, objective)
             )
+            if method.correction and free:
+                found = finishing.corrected(plan, found, self._sample.n, prepared.unit, self._device)
 
             out_of_range = _is_out_of_range(found) & free
             lost = out_of_range & (found.status <= int(Status.BOUNDARY))
@@ -76,11 +78,11 @@ class Block:
             loglik = -reported if method.is_likelihood else missing
             if exact:
                 loglik = -whole.report(self._total(plan, exact, found.standardised), log_unit)
-            has_errors = (status <= int(Status.BOUNDARY)) & (method.has_errors and searched)
-            factor = xp.reshape(objective.factor, (-1, 1)) if objective else 1.0
+            has_errors = (status <= int(Status.BOUNDARY)) & (method.has_errors and free)
+            scale = xp.reshape(objective.error_scale, (-1, 1)) if objective else 1.0
             return Estimate(
                 xp.where(prepared.valid[:, None], found.params, np.nan),
-                xp.where(has_errors[:, None], found.se / xp.sqrt(factor), np.nan),
+                xp.where(has_errors[:, None], found.se * scale, np.nan),
                 xp.where(has_errors[:, None, None], found.correlation, np.nan),
                 found.suspects,
                 xp.where(prepared.valid & ~out_of_range, loglik, np.nan),
@@ -112,7 +114,7 @@ class Block:
         if plan.model not in self._limited:
             self._limited[plan.model] = bool(plan.model.limits(np.ones(()), np.ones(())))
         method, limited = plan.estimator, self._limited[plan.model]
-        spans, touches = method.spans_data and limited, method.touches_data and limited
+        spans, touches = method.spans(plan.model.parameters) and limited, method.touches_data and limited
         return Space(plan.model, plan.fixed, self._rows.names[0], self._sample.kinds, spans, touches)
 
     @cached_property
@@ -159,15 +161,14 @@ class Block:
         method, data = plan.estimator, None
         closed_form = method.closed_form if len(plan.fixed) < len(plan.model.names) else None
         if closed_form:
-            sample = self._scaled(plan, method.ordered)
-            ranks = {RANK: self._xp.cumsum(sample._used() * weights_of(sample), axis=-1)}
-            data = self._data(sample._with_columns(ranks) if method.ordered else sample)
-        kernel = Kernel(partial(stages.solve, self._space(plan), closed_form), rowwise=True)
+            data = self._data(method.arranged(self._scaled(plan, method.ordered)))
+        solve = finishing.solve_with_errors if closed_form and method.has_errors else stages.solve
+        kernel = Kernel(partial(solve, self._space(plan), closed_form), rowwise=True)
         return kernel, Units(self._prepare(plan).unit, self._given), data
 
     def _solve(self, plan: Plan, objective: Objective | None) -> Found:
         kernel, units, data = self._solver(plan)
-        params, standardised, solved = kernel(units, data, device=self._device)
+        params, standardised, solved, *errors = kernel(units, data, device=self._device)
         value: Any = np.zeros(self._count)
         if objective:
             value = self._total(plan, Sums.of(objective, self._count), standardised)
@@ -175,7 +176,7 @@ class Block:
             solved &= ~self._xp.isnan(value)
         status = self._xp.where(solved, int(Status.CONVERGED), int(Status.NO_OPTIMUM))
         vector, matrix = np.zeros(params.shape), np.zeros((*params.shape, params.shape[1]))
-        unsearched: list[Any] = [vector, matrix, vector, np.zeros(self._count, int)]
+        unsearched: list[Any] = [*(errors or (vector, matrix)), vector, np.zeros(self._count, int)]
         return Found(params, standardised, status, value, solved, *unsearched)
 
     def _search(self, plan: Plan, objective: Objective) -> Search:
