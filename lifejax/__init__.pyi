@@ -48,11 +48,13 @@ from ._generators.reflected_shifted_truncated import (
 from ._generators.shifted import shifted as shifted
 from ._generators.transmuted import transmuted as transmuted
 from ._generators.truncated import truncated as truncated
+from ._inference.bias import ml_bias as ml_bias
 from ._inference.fit import Fit as Fit
 from ._inference.fit import fit as fit
 from ._inference.information import fisher_information as fisher_information
 from ._inference.kaplan_meier import kaplan_meier as kaplan_meier
 from ._inference.likelihood_ratio import likelihood_ratio_test as likelihood_ratio_test
+from ._inference.vuong import vuong_test as vuong_test
 from ._status import FitWarning as FitWarning
 from ._status import Status as Status
 from ._studies.results.study import Study as Study

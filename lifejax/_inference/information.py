@@ -28,18 +28,24 @@ def fisher_information(d: Distribution, n: Any = 1, censor_at: Any = None) -> Ar
         parameter are NaN if it moves an end of the support where the density is positive, since the score
         then does not have mean 0 and its variance says nothing about an estimator's.
     """
-    if not isinstance(d, Distribution):
-        raise TypeError(f"the first argument must be a distribution, such as Weibull(2, 1), not {d!r:.60}")
-    as_family(type(d))
-    n = as_floats(n, "n")
-    if not is_traced(n) and not np.all((n > 0) & (n < np.inf)):
-        raise ValueError(f"n must be a positive number of observations, but is {n}")
+    n = check_law_and_size(d, n)
     if censor_at is not None:
         censor_at = as_floats(censor_at, "censor_at")
         if not is_traced(censor_at) and np.isnan(censor_at).any():
             raise ValueError("censor_at must be a time, or inf for no censoring, but has NaN")
     moments = expectation(d, functools.partial(_of_failures, d), None, censor_at)
     return _information(d, n, censor_at, moments)
+
+
+def check_law_and_size(d: Distribution, n: Any) -> Any:
+    """Refuse a law that cannot be fitted or a size that is not positive, and give the size as an array."""
+    if not isinstance(d, Distribution):
+        raise TypeError(f"the first argument must be a distribution, such as Weibull(2, 1), not {d!r:.60}")
+    as_family(type(d))
+    n = as_floats(n, "n")
+    if not is_traced(n) and not np.all((n > 0) & (n < np.inf)):
+        raise ValueError(f"n must be a positive number of observations, but is {n}")
+    return n
 
 
 def _score_products(d: Distribution, log_likelihood: Callable[[Distribution], Array]) -> Array:

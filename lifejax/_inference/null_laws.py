@@ -43,6 +43,25 @@ def cvm_p(statistic: Any, n: Any) -> Any:
     return np.where(statistic <= 1 / (12 * n), 1.0, np.where(statistic >= np.minimum(n / 3, 10), 0.0, p))[()]
 
 
+def w_star_p(statistic: Any) -> Any:
+    """As for a normal sample with both parameters estimated (D'Agostino and Stephens 1986)."""
+    curves = ((-13.953, 775.5, -12542.61), (-5.903, 179.546, -1515.29), (0.886, -31.62, 10.897))
+    return _in_four_pieces(statistic, (0.0275, 0.051, 0.092, 1.1), (*curves, (1.111, -34.242, 12.832)))
+
+
+def a_star_p(statistic: Any) -> Any:
+    """As for ``w_star_p``."""
+    curves = ((-13.436, 101.14, -223.73), (-8.318, 42.796, -59.938), (0.9177, -4.279, -1.38))
+    return _in_four_pieces(statistic, (0.2, 0.34, 0.6, 10.0), (*curves, (1.2937, -5.709, 0.0186)))
+
+
+def _in_four_pieces(statistic: Any, ends: tuple[float, ...], curves: tuple[tuple[float, ...], ...]) -> Any:
+    """Quadratics for the logarithm of the lower tail, twice, and then of the upper. The last end is a cap."""
+    z = np.minimum(statistic, ends[-1])
+    tails = [np.exp(np.minimum(polyval(z, curve), 0.0)) for curve in curves]
+    return np.select([z < end for end in ends[:3]], [1 - tails[0], 1 - tails[1], tails[2]], tails[3])[()]
+
+
 def ad_p(statistic: Any, n: Any) -> Any:
     """The approximation of Marsaglia and Marsaglia (2004). It never falls below about 0.0006/n."""
     z = np.clip(statistic, 1e-3, 30.0)
