@@ -5,6 +5,7 @@ from ._empirical import kaplan_meier
 from ._likelihood import contour, profile
 from ._probability import pp, qq, weibull
 from ._study import study
+from ._ttt import ttt
 
 __all__ = [
     "cdf",
@@ -20,5 +21,6 @@ __all__ = [
     "reversed_hazard",
     "sf",
     "study",
+    "ttt",
     "weibull",
 ]

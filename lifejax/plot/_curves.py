@@ -41,7 +41,7 @@ _ARGUMENTS = """
         laws: A distribution or a fit, a batch of either, a comparison, or a list or a dict by label of these.
         x: A (low, high) tuple, or the points themselves. By default, the range of the data or of the laws.
         band: ``"wald"``, ``"bootstrap"`` or False, for a pointwise band at ``level`` around each fit. By
-            default a lone fit by maximum likelihood has Wald's.
+            default a lone fit has Wald's, if its method gives standard errors.
         data: Whether to show a fit's data, as a histogram with ``bins`` or as steps, if the plot has any.
         **style: Properties of the lines, as for ``Axes.plot``.
     """
@@ -92,7 +92,7 @@ def band_method(found: list[Subject], band: str | bool | None, level: float) -> 
     if band == "wald" and (
         other := [s.fit.method for s in found if s.fit is not None and not s.fit._estimator.has_errors]
     ):
-        raise ValueError(f"a Wald band needs a fit by mle, not {other[0]}: use band='bootstrap'")
+        raise ValueError(f"a Wald band needs standard errors, and {other[0]} has none: use band='bootstrap'")
     return band
 
 

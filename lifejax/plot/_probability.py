@@ -7,11 +7,10 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from .._data import arrange
-from .._data.sample import Sample
 from ._axes import GUIDE, INK, axes, draw, finish, new_line, plain_log_ticks
 from ._curves import band_ends, band_label, band_method
 from ._empirical import observed_times, positions
-from ._subjects import POINTS, Subject, evaluate, shared_data, subjects, time_label
+from ._subjects import POINTS, Subject, evaluate, is_data, shared_data, subjects, time_label
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -115,8 +114,7 @@ def weibull(
     Raises:
         ValueError: If a failure time is not positive.
     """
-    numbers = isinstance(fits, list | tuple) and len(fits) > 0 and np.isscalar(fits[0])
-    alone = numbers or isinstance(fits, Sample) or hasattr(fits, "__array__")
+    alone = is_data(fits)
     found = [Subject("", None, arrange.as_sample(fits))] if alone else _with_data(fits, data)
     method = band_method(found, band, level)
     # With late entry the points depend on the law.

@@ -59,6 +59,12 @@ def evaluate(function: Callable[[Any], Any], x: Any) -> np.ndarray:
     return np.concatenate([function(piece) for piece in pieces])[: x.size].reshape(x.shape)
 
 
+def is_data(given: Any) -> bool:
+    """Whether times or a ``Sample`` were given, where laws or fits would do too."""
+    numbers = isinstance(given, list | tuple) and len(given) > 0 and np.isscalar(given[0])
+    return numbers or isinstance(given, Sample) or hasattr(given, "__array__")
+
+
 def subjects(given: Any) -> list[Subject]:
     """The laws in a distribution, a fit, a batch of either, a comparison, or a list or dict of these."""
     if isinstance(given, Comparison):
