@@ -47,7 +47,8 @@ def law_l_moments(d: Distribution, k: int) -> tuple[list[Array], Array]:
     mean = jnp.sum(weights * x)
     terms = weights * (x - mean)
     higher = [jnp.sum(terms * Legendre.basis(r)(2 * p - 1)) for r in range(1, k)]
-    return [mean + shift, *higher], _share(jnp.abs(terms), outermost)
+    # Fused into a Newton step, these sums are written out again for each use, and JAX 0.10 never finishes.
+    return lax.optimization_barrier(([mean + shift, *higher], _share(jnp.abs(terms), outermost)))
 
 
 def _closed(d: Distribution, k: int) -> list[Any] | None:

@@ -1,5 +1,6 @@
 """Tail distances, percentiles, L-moments and the errors of spacings and modified likelihood."""
 
+import jax
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose
@@ -7,6 +8,8 @@ from scipy import optimize, special, stats
 
 import lifejax as lj
 from lifejax._estimators import as_estimator
+from lifejax._estimators.l_moments import _sample_l_moments
+from lifejax._estimators.law_moments import law_l_moments
 from lifejax._estimators.terms import spare_slots
 
 X = np.sort(np.round(lj.datasets.load("windmill"), 1))
@@ -58,10 +61,12 @@ def test_l_moments_are_matched():
     fits = lj.fit("weibull", [X, COUNTED, [2.0], [3.0] * 4], "lmom")
     assert_allclose(estimates(fits)[:2], [[shape, first / special.gamma(1 + 1 / shape)]] * 2, rtol=1e-8)
     assert list(fits.ok) == [True, True, False, False]
-    three = lj.fit("weibull3", np.exp(X), "lmom")
-    assert_allclose(
-        three.distribution.l_moment([1, 2, 3]), stats.lmoment(np.exp(X), [1, 2, 3], standardize=False), 1e-7
-    )
+
+
+def test_higher_l_moments_of_a_sample_and_of_a_law():
+    assert_allclose(_sample_l_moments(COUNTED, 4), stats.lmoment(X, [1, 2, 3, 4], standardize=False), 1e-10)
+    found, _ = jax.jit(law_l_moments, static_argnums=1)(lj.Weibull3(1.0, 2.0, 5.0), 4)
+    assert_allclose(found, [7, 1, 1 / 3, 1 / 6], 1e-10)
 
 
 def test_a_lone_scale_on_the_line_matches_the_second_l_moment():

@@ -69,4 +69,5 @@ def test_starred_p_values_are_uniform_for_normal_samples():
     for p in (null_laws.w_star_p(w_star), null_laws.a_star_p(a_star)):
         levels = np.array([0.01, 0.05, 0.25, 0.75, 0.95])
         assert_allclose(np.mean(p[:, None] < levels, axis=0), levels, rtol=0.15)
-        assert_allclose(np.mean(p > 0.95), 0.05, rtol=0.15)
+    for p in (null_laws.w_star_p(np.linspace(0, 2, 10**5)), null_laws.a_star_p(np.linspace(0, 12, 10**5))):
+        assert np.abs(np.diff(p)).max() < 0.005, "the published pieces must meet"

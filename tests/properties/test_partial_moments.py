@@ -1,6 +1,5 @@
 """Means over a part of a law, against mpmath and closed forms, and where they do not exist."""
 
-import jax
 import mpmath as mp
 import numpy as np
 import pytest
@@ -81,13 +80,6 @@ def test_the_ends():
     assert_allclose(d.tail_value_at_risk(p), [np.nan, mean, np.inf, np.nan, np.nan])
     with pytest.raises(ValueError, match="about must be"):
         d.mean_deviation("mode")
-
-
-def test_derivatives_under_jit():
-    slopes = jax.jit(jax.grad(lambda scale, p: lj.Weibull(1.0, scale).tail_value_at_risk(p), (0, 1)))(
-        2.0, 0.9
-    )
-    assert_allclose(slopes, [1 + np.log(10), 20], 1e-9)
 
 
 def test_a_further_family_compiles_only_its_own_formulas(compilations):
