@@ -28,7 +28,7 @@ MLE_CORRECTED = replace(
     MLE,
     name="mle_corrected",
     description="maximum likelihood corrected for its bias",
-    refuse=needs_complete("mle_corrected", "its bias is"),
+    refusal=needs_complete("mle_corrected", "its bias is"),
     is_likelihood=False,
     correction=_corrected,
     unsolved="found no bias (see lifejax.ml_bias), or one that takes a parameter out of its range,",

@@ -124,7 +124,7 @@ class Estimator:
     Attributes:
         objective: Builds the objective of a sample or a batch, in NumPy or in JAX, for a family with the
             named parameters held fixed. None for a method that minimises nothing.
-        refuse: Raises ``ValueError`` for a family, kind of data or fixed parameters that it cannot take.
+        refusal: Raises ``ValueError`` for a family, kind of data or fixed parameters that it cannot take.
         has_closed_form: Whether a family with the named parameters held fixed needs no search.
         closed_form: Then gives the estimate from the family, one sample and the fixed values. A value that is
             not finite or out of range means no estimate.
@@ -149,7 +149,7 @@ class Estimator:
     name: str
     description: str
     objective: Callable[[Family, Sample, tuple[str, ...]], Objective] | None
-    refuse: Callable[[Family, Sample, tuple[str, ...]], None] = lambda family, sample, fixed: None
+    refusal: Callable[[Family, Sample, tuple[str, ...]], None] = lambda family, sample, fixed: None
     has_closed_form: Callable[[Family, tuple[str, ...]], bool] = lambda family, fixed: False
     closed_form: Callable[[Family, Sample, Params], Params] | None = None
     is_likelihood: bool = False
@@ -164,6 +164,18 @@ class Estimator:
     correction: Callable[[Distribution, tuple[str, ...], Array], Params] | None = None
     position: Callable[[Any, Any], Any] | None = None
     unsolved: str = "found no solution of its equations"
+
+    def refuse(self, family: Family, sample: Sample, fixed: tuple[str, ...]) -> None:
+        """Raise ``ValueError`` for what the method cannot fit."""
+        only_by_likelihood = {
+            "right truncation": sample.limit is not None,
+            "the causes of the failures": sample.cause is not None and family._causes > 0,
+            f"{family.name}, which has a probability at 0": family._has_atom,
+        }
+        for what, present in only_by_likelihood.items():
+            if present and not self.is_likelihood:
+                raise ValueError(f"method {self.name!r} cannot take {what}; use 'mle'")
+        self.refusal(family, sample, fixed)
 
     def spans(self, parameters: Iterable[Parameter]) -> bool:
         """Whether a search over these parameters is to keep every end that they move beyond the data."""

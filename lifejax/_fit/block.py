@@ -69,8 +69,8 @@ class Block:
                 found = finishing.corrected(plan, found, self._sample.n, prepared.unit, self._device)
 
             out_of_range = _is_out_of_range(found) & free
-            lost = out_of_range & (found.status <= int(Status.BOUNDARY))
-            status = xp.where(lost, int(Status.NOT_CONVERGED), found.status)
+            unreportable = out_of_range & (found.status <= int(Status.BOUNDARY))
+            status = xp.where(unreportable, int(Status.NOT_CONVERGED), found.status)
             status = xp.where(prepared.has_failures | (not free), status, int(Status.NO_OPTIMUM))
             status = xp.where(prepared.valid, status, int(Status.INVALID_DATA))
             log_unit, missing = xp.log(prepared.unit), np.full(self._count, np.nan)
@@ -181,7 +181,9 @@ class Block:
 
     def _search(self, plan: Plan, objective: Objective) -> Search:
         sums = Sums.of(objective, self._count, plan.spare)
-        return Search(plan, self._space(plan), sums, self._prepare(plan), self._given, self._device)
+        return Search(
+            plan, self._space(plan), sums, self._prepare(plan), self._given, self._device, self._sample
+        )
 
 
 def _is_out_of_range(found: Found) -> Any:

@@ -31,7 +31,7 @@ _TAIL, _LEAST_WIDTH, _USUAL_SPREAD = 0.0383, 0.175, 0.25
 def is_spurious(model: Model, sample: Sample, params: Any, device: Any = None) -> Any:
     """For coefficients (samples, cases, k), in the data's units, whether each breaks the rule."""
     rows = Rows(sample._columns | {"weights": weights_of(sample)}, sample._present)
-    kernel = Kernel(functools.partial(_breaks_rule, model, sample.kinds), rowwise=True)
+    kernel = Kernel(functools.partial(_breaks_rule, model, sample.kinds))
     return kernel((), Data([rows], len(params)), params, device=device)
 
 
@@ -39,19 +39,20 @@ def _breaks_rule(model: Model, kinds: tuple[str, ...], values: Array, _: Any, ro
     sample = sample_of(rows[0], kinds)
     data, d = summarise(sample), model.law(dict(zip(model.names, values, strict=True)), sample._columns)
     failures = jnp.where(sample._rows("right"), 0.0, sample.counts) if "right" in kinds else sample.counts
-    cause = jnp.zeros(()) if sample.cause is None or not d._causes else sample.cause
+    has_causes = sample.cause is not None and d._causes > 0
+    unknown = jnp.where(sample.cause == 0, failures, 0.0) if has_causes else failures
     logs = d._log_part_densities(data.times)
     top = functools.reduce(jnp.maximum, logs)
-    total = sum(jnp.exp(log - top) for log in logs)
-    unknown = jnp.where((cause == 0) & jnp.isfinite(top), failures, 0.0)
+    shares = [jnp.exp(log - top) for log in logs]
+    each = jnp.where(jnp.isfinite(top), unknown / sum(shares), 0.0)
     broken = jnp.zeros((), bool)
-    for number, (part, log) in enumerate(zip(d._collapsible(), logs, strict=False), 1):
-        known = jnp.sum(jnp.where(cause == number, failures, 0.0))
-        count = known + jnp.sum(jnp.where(unknown > 0, unknown * jnp.exp(log - top) / total, 0.0))
+    for number, (part, share) in enumerate(zip(d._collapsible(), shares, strict=False), 1):
+        known = jnp.sum(jnp.where(sample.cause == number, failures, 0.0)) if has_causes else 0.0
+        count = known + jnp.sum(jnp.where(each > 0, each * share, 0.0))
         narrow = part is not None and _is_narrow(part, data)
         # Two failures that are known to be its own keep a part from collapsing.
         broken |= (known < 2) & (narrow | (count < LEAST_FAILURES))
-    return broken & (jnp.sum(jnp.where(cause == 0, failures, 0.0)) > 0)
+    return broken & (jnp.sum(unknown) > 0)
 
 
 def _is_narrow(part: Distribution, data: Summary) -> Array:

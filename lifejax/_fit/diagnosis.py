@@ -44,9 +44,9 @@ def explain(fit: FitResult) -> str:
         )
         advice = f"Hold {' or '.join(suspects) or 'a parameter'} with fixed=, or fit a simpler family"
         return f"{name} is not identified by these data: {what}. {advice}"
-    if np.isfinite(fit.objective) and (lost := _out_of_range(fit)):
+    if np.isfinite(fit.objective) and (extreme := _out_of_range(fit)):
         return (
-            f"{' and '.join(lost)} of {name} cannot be held in floating point in the units of these data, so "
+            f"{_and(extreme)} of {name} cannot be held in floating point in the units of these data, so "
             "the parameters are not those of the law that was found. Divide the data by a typical value"
         )
     if status == Status.NOT_CONVERGED:
@@ -54,7 +54,7 @@ def explain(fit: FitResult) -> str:
             return f"the objective of {name} is not finite at the starting values. Give others with start="
         return f"the search for {name} gave up after {fit.iterations} steps. Try another start= or solver="
     if fit._estimator.solved_below is not None or fit.iterations == 0:
-        return f"method {fit.method!r} found no solution of its equations for {name}. Try method='mle'"
+        return f"method {fit.method!r} {fit._estimator.unsolved} for {name}. Try method='mle'"
     if _is_spurious(fit):
         return (
             f"{name} has no optimum on these data: wherever the search ended, a component had collapsed or "

@@ -39,10 +39,7 @@ def solve_with_errors(
     solution = stages.solve(space, keeping, None, units, rows)
     values = {name: jnp.asarray(found[name], float) for name in model.names}
     root = jnp.stack([jax.jvp(restated, (values,), (move,))[1] for move in found[ERRORS]], axis=1)
-    # A variance overflows long before its root does. A fixed parameter has no moves, and so gets NaN.
-    largest = jnp.max(jnp.abs(root), axis=1, keepdims=True)
-    se = largest * jnp.sqrt(jnp.sum((root / largest) ** 2, axis=1, keepdims=True))
-    return *solution, se[:, 0], jnp.sum((root / se)[:, None] * (root / se), axis=-1)
+    return *solution, *stages.errors_from_root(root)
 
 
 def corrected(plan: Plan, found: Found, n: Any, unit: Any, device: Any) -> Found:

@@ -39,7 +39,7 @@ class Estimate(NamedTuple):
 
     params: Array
     se: Array
-    """From the observed information. NaN where fixed or on a bound, with no estimate, and unless by ML."""
+    """NaN where fixed or on a bound, with no estimate, or by a method with none."""
     correlation: Array
     suspects: Array
     """With no estimate, how much each parameter is involved; for a runaway, signed by its direction."""

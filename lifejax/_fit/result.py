@@ -57,7 +57,7 @@ class FitResult:
     def se(self) -> dict[str, Any]:
         """Standard errors from the observed information.
 
-        NaN for a parameter that is fixed or on a bound, with no estimate, and for methods other than ML.
+        NaN for a parameter that is fixed or on a bound, with no estimate, and for a method that has none.
         """
         return self._by_name(self._estimate.se)
 

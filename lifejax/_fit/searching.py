@@ -11,6 +11,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from .._arrays import namespace
+from .._data.sample import Sample
 from .._estimators.terms import Form, Objective, Slot
 from .._runtime.kernel import Kernel
 from .._runtime.rows import Data, Rows
@@ -56,7 +57,7 @@ class Search(Strategy):
     prepared: Prepared
     given: Any
     device: Any
-    sample: Any = None
+    sample: Sample
 
     def begin(self) -> list[Any]:
         """Start compiling, and return the code that is under way."""

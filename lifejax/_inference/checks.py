@@ -49,6 +49,11 @@ def require_errors(fit: FitResult, what: str, instead: str) -> None:
         require_likelihood(fit, what, instead)
 
 
+def require_same_causes(*fits: FitResult) -> None:
+    if len({fit.sample.cause is not None and fit.family._causes > 0 for fit in fits}) > 1:
+        raise ValueError("only one of the two likelihoods includes the causes: leave them out of the sample")
+
+
 def require_concrete(fit: FitResult, what: str) -> None:
     if is_traced(fit):
         raise TypeError(f"{what} cannot run inside jit or vmap: return the fit and call it outside")

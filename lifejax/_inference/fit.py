@@ -281,7 +281,9 @@ def fit(
     Args:
         family: A family's class or name.
         data: Exact times, or a ``Sample``. Leading axes, or a list of samples of any sizes, make a batch.
-        method: ``mle``, ``mps``, ``ls``, ``wls``, ``cvm``, ``ad``, ``mom``, ``mom_n1`` or ``mml``.
+        method: ``mle``, ``mle_corrected``, ``mps``, ``ls``, ``wls``, ``cvm``, ``ad``, ``rtad``, ``ltad``,
+            ``percentile``, ``mom``, ``mom_n1``, ``lmom``, ``mml``, ``rrx``, ``rry``, ``rrx_exact`` or
+            ``rry_exact``.
         fixed: Parameters to hold, by name. Arrays broadcast against the batch.
         start: Where to begin a local search. Without it, the best optimum from the family's own starts.
         solver: An optax optimiser to use in place of Newton's method.

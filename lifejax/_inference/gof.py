@@ -15,6 +15,7 @@ from .designs import parametric_design
 from .discrepancy import Statistics, complete_size, r_squared, statistics
 from .page import Page, Shown, count_statuses, in_words, number
 from .refit import monte_carlo_p, refit, replicates, require_estimate, singles, warn_of_failures
+from .residuals import as_exponential
 from .risk_sets import has_order
 
 _TESTS = {"ks": "Kolmogorov-Smirnov", "cvm": "Cramer-von Mises", "ad": "Anderson-Darling"}
@@ -73,14 +74,16 @@ class GoodnessOfFit(Shown):
 
 def goodness_of_fit(fit: FitResult, bootstrap: int = 0, seed: Any = 0) -> GoodnessOfFit:
     require_concrete(fit, "gof")
-    bootstrap, rng, sample = whole_number(bootstrap, "bootstrap", 0), generator(seed), fit.sample
+    bootstrap, rng = whole_number(bootstrap, "bootstrap", 0), generator(seed)
+    compared = _with_one_law(fit)
+    sample = compared.sample
     if not has_order(sample).any():
         raise ValueError(
             "the goodness-of-fit statistics need the order of the failures, which interval censoring hides, "
             "as does left censoring among other times. Compare with kaplan_meier(data), or with a wider "
             "family by likelihood_ratio_test"
         )
-    found, n = statistics(fit), complete_size(sample)
+    found, n = statistics(compared), complete_size(sample)
     if bootstrap:
         p, statuses = _bootstrap_p(fit, found, bootstrap, rng)
         note = f"The p-values allow for estimation, by refitting {bootstrap} samples from the fitted law."
@@ -97,6 +100,13 @@ def goodness_of_fit(fit: FitResult, bootstrap: int = 0, seed: Any = 0) -> Goodne
     return GoodnessOfFit(*found, *tabulated, *starred, r_squared(fit), note, n)
 
 
+def _with_one_law(fit: FitResult) -> FitResult:
+    """The fit, or its Cox-Snell residuals where the units have no one continuous law to be compared with."""
+    sample = fit.sample
+    unlike = fit._formulas is not None or sample.limit is not None or sample.scheme == "records"
+    return as_exponential(fit) if unlike or fit.family._has_atom else fit
+
+
 def _bootstrap_p(
     fit: FitResult, found: Statistics, replications: int, rng: np.random.Generator
 ) -> tuple[np.ndarray, dict[Status, int]]:
@@ -108,7 +118,7 @@ def _bootstrap_p(
         drawn = []
         for sample in replicates(parametric_design(single), replications, rng):
             again = refit(single, sample)
-            drawn.append(np.array(statistics(again)))
+            drawn.append(np.array(statistics(_with_one_law(again))))
             statuses.append(again.status)
         p[index] = monte_carlo_p(observed[index], np.concatenate(drawn, axis=-1))
     counts = count_statuses(np.concatenate(statuses))

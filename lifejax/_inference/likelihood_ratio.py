@@ -11,7 +11,7 @@ from .._data.sample import Sample
 from .._fit.diagnosis import explain
 from .._fit.result import FitResult
 from .._status import Status
-from .checks import generator, require_concrete, require_likelihood, whole_number
+from .checks import generator, require_concrete, require_likelihood, require_same_causes, whole_number
 from .designs import parametric_design
 from .page import Page, Shown, count_statuses, in_words, number
 from .refit import monte_carlo_p, refit, replicates, require_estimate, singles, warn, warn_of_failures
@@ -139,8 +139,7 @@ def _check_pair(null: FitResult, alternative: FitResult) -> None:
         require_likelihood(fit, "the likelihood-ratio test")
     if not np.array_equal(_content(null.sample), _content(alternative.sample), equal_nan=True):
         raise ValueError("the null and the alternative must be fitted to the same data")
-    if null.sample.cause is not None and bool(null.family._causes) != bool(alternative.family._causes):
-        raise ValueError("only one of the two likelihoods includes the causes: leave them out of the sample")
+    require_same_causes(null, alternative)
     if alternative.n_params <= null.n_params:
         raise ValueError(
             f"the alternative must have more free parameters than the null, but has {alternative.n_params} "

@@ -10,7 +10,7 @@ import numpy as np
 from .._fit.batches import estimate_all
 from .._fit.diagnosis import explain
 from .._fit.result import FitResult
-from .checks import one_of, require_concrete, require_likelihood
+from .checks import one_of, require_concrete, require_likelihood, require_same_causes
 from .page import Page, Shown, number
 
 # Two searches that reach one law give log densities that differ by less than this.
@@ -94,7 +94,9 @@ def _check_pair(first: FitResult, second: FitResult) -> None:
         if not fit.sample.batch_shape and not fit.ok:
             raise ValueError(f"the {role} fit has no estimate to test: {explain(fit)}")
     ours, theirs = (
-        [a for a in (*s.bounds, s.counts, s.entry) if a is not None] for s in (first.sample, second.sample)
+        [a for a in (*s.bounds, s.counts, s.entry, s.limit) if a is not None]
+        for s in (first.sample, second.sample)
     )
     if not np.array_equal(ours, theirs, equal_nan=True):
         raise ValueError("the two families must be fitted to the same data, in the same order")
+    require_same_causes(first, second)
