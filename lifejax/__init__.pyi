@@ -2,6 +2,8 @@ from . import censoring as censoring
 from . import datasets as datasets
 from . import plot as plot
 from . import special as special
+from ._bayes.posterior import Posterior as Posterior
+from ._bayes.posterior import posterior as posterior
 from ._catalogue import families as families
 from ._compare import compare as compare
 from ._custom.check import check as check

@@ -22,7 +22,7 @@ LAYERS = [
     "_models _estimators",
     "_solver",
     "_fit",
-    "_inference _compare",
+    "_inference _compare _bayes",
     "_studies censoring",
     "_files plot _report",
     "_cli __main__",
