@@ -3,11 +3,12 @@
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
+from typing import Any
 
 from ..._distributions.base import Distribution
 from . import checks, plans
 
-__all__ = ["hybrid", "progressive", "random", "type1", "type2"]
+__all__ = ["adaptive", "first_failure", "hybrid", "progressive", "random", "type1", "type2"]
 
 
 def type1(time: float | None = None, *, rate: float | None = None) -> plans.CensoringPlan:
@@ -29,13 +30,32 @@ def progressive(removed: Sequence[int] | Mapping[int, Sequence[int]]) -> plans.C
 
     The failures and withdrawals must add up to n, so several sizes need a dict of schemes by n.
     """
+    return plans.Progressive(_schemes(removed))
 
+
+def adaptive(removed: Sequence[int] | Mapping[int, Sequence[int]], time: float) -> plans.CensoringPlan:
+    """As ``progressive`` until ``time``. After it nobody is withdrawn before the last failure, to end sooner.
+
+    This is the adaptive Type-II progressive plan of Ng, Kundu and Chan (2009).
+    """
+    return plans.Adaptive(_schemes(removed), checks.number(time, "time"))
+
+
+def first_failure(removed: Sequence[int] | Mapping[int, Sequence[int]], group_size: int) -> plans.CensoringPlan:
+    """Each of n groups leaves at its first failure, and ``removed[i]`` others leave with the i-th to fail.
+
+    This is the progressive first-failure plan of Wu and Kus (2009). A sample has ``n * group_size`` units.
+    """
+    return plans.FirstFailure(_schemes(removed), checks.whole(group_size, "group_size", 1))
+
+
+def _schemes(removed: Any) -> tuple[int, ...] | dict[int, tuple[int, ...]]:
     def scheme(counts: Sequence[int]) -> tuple[int, ...]:
         return tuple(checks.whole(count, "each entry of removed") for count in checks.sequence(counts))
 
     if isinstance(removed, Mapping):
-        return plans.Progressive({n: scheme(each) for n, each in checks.by_size(removed, "removed").items()})
-    return plans.Progressive(scheme(removed))
+        return {n: scheme(each) for n, each in checks.by_size(removed, "removed").items()}
+    return scheme(removed)
 
 
 def hybrid(time: float, failures: float | Mapping[int, int], stop: str = "first") -> plans.CensoringPlan:

@@ -27,6 +27,10 @@ class CensoringPlan:
 
     name: ClassVar[str]
 
+    def units(self, n: int) -> int:
+        """How many lifetimes a test of size n takes."""
+        return n
+
     def at(self, n: int, population: Population) -> CensoringPlan:
         """The plan for one sample size, with shares and rates turned into counts and times."""
         raise NotImplementedError
@@ -95,11 +99,41 @@ class Progressive(CensoringPlan):
                 f"progressive censoring with {len(removed)} failures and {sum(removed)} withdrawals needs "
                 f"n = {len(removed) + sum(removed)}, not {n}; give a dict of schemes by n"
             )
-        return Progressive(removed)
+        return replace(self, removed=removed)
 
     def observe(self, lifetimes: np.ndarray, streams: Streams) -> Sample:
-        seen = np.sort(lifetimes)[streams.seen(self.removed)]
-        return Sample.progressive(seen.reshape(len(lifetimes), -1), self.removed)
+        return Sample.progressive(_failures(lifetimes, streams, self.removed), self.removed)
+
+
+@dataclass(frozen=True, repr=False)
+class Adaptive(Progressive):
+    name = "adaptive"
+    time: float
+
+    def observe(self, lifetimes: np.ndarray, streams: Streams) -> Sample:
+        # The same random numbers serve both passes, so these agree up to the time.
+        removed = np.where(_failures(lifetimes, streams, self.removed) <= self.time, self.removed, 0)
+        removed[:, -1] += sum(self.removed) - removed.sum(axis=1)
+        sample = Sample.progressive(_failures(lifetimes, streams, removed), removed)
+        return replace(sample, kinds=("exact", "right"))
+
+
+@dataclass(frozen=True, repr=False)
+class FirstFailure(Progressive):
+    name = "first_failure"
+    group_size: int
+
+    def units(self, n: int) -> int:
+        return n * self.group_size
+
+    def at(self, n: int, population: Population) -> Progressive:
+        # Groups are made at random, so those who leave with a failed unit are a random set of the survivors.
+        groups = super().at(n, population).removed
+        return Progressive(tuple(self.group_size * (1 + count) - 1 for count in groups))
+
+
+def _failures(lifetimes: np.ndarray, streams: Streams, removed: Any) -> np.ndarray:
+    return np.sort(lifetimes)[streams.seen(np.atleast_2d(removed))].reshape(len(lifetimes), -1)
 
 
 @dataclass(frozen=True, repr=False)

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import functools
 import hashlib
+from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Any
 
@@ -80,12 +81,16 @@ class Streams:
         found = kernel(shared, None, cases, device=self.device)
         return found.reshape(self.count, -1)[:, : self.n]
 
-    def seen(self, removed: tuple[int, ...]) -> np.ndarray:
-        """Which order statistics a progressively censored test observes, for each replication."""
-        padded = np.zeros((1, padded_length(self.n)), np.int64)
-        padded[0, : len(removed)] = removed
+    def seen(self, removed: np.ndarray) -> np.ndarray:
+        """Which order statistics a progressive test observes, by one row of withdrawals or one for each."""
+        padded = np.zeros((len(removed), padded_length(self.n)), np.int64)
+        padded[:, : removed.shape[1]] = removed
         shared = (self._words("withdrawals"), np.full(1, self.n), padded)
         return Kernel(observed)(shared, device=self.device)[:, : self.n]
+
+    def generators(self, purpose: str) -> Iterator[np.random.Generator]:
+        """One for each replication, for resampling it."""
+        return map(np.random.default_rng, self._words(purpose))
 
     def _words(self, purpose: str) -> np.ndarray:
         words = np.empty((self.count, 3), np.uint32)
