@@ -14,7 +14,7 @@ from .tails import Tails
 INTERVALS = ("equal_tail", "hpd")
 # The quantile function is tabulated at these normal scores, against which it is nearly straight.
 _SCORES, _STEP = np.linspace(-6, 6, 481, retstep=True)
-# The error of evenly spread draws changes sign quickly, so smoothing over this many scores removes most of it.
+# The error of evenly spread draws changes sign quickly, so smoothing over so many scores removes most.
 _SMOOTHING = 0.2
 # But no quantile moves by more scores than this, for the sake of a gap between modes.
 _MOST_MOVE = 0.1
@@ -29,7 +29,7 @@ def error_of_sum(terms: np.ndarray) -> np.ndarray:
 
 @dataclass(frozen=True)
 class Marginal:
-    """``values`` at the draws, whose ``weights`` add up to 1, and ``far_values`` at the points of ``tails``."""
+    """``values`` at the draws, whose ``weights`` add up to 1, and ``far_values`` along the ``tails``."""
 
     values: np.ndarray
     weights: np.ndarray

@@ -98,7 +98,7 @@ class Posterior(Shown):
         *,
         loss: str = "mean",
     ) -> Quantity:
-        """A function of the distribution: its estimate ``.value``, posterior sd ``.se``, ``.low`` and ``.high``.
+        """A function of the distribution, with ``.value``, its posterior sd ``.se``, ``.low`` and ``.high``.
 
         Args:
             function: From one distribution to a number or array, written with its methods and ``jax.numpy``.
@@ -128,7 +128,7 @@ class Posterior(Shown):
         return Quantity(*columns.reshape(4, *self._fit.sample.batch_shape, *shape))
 
     def sample(self, size: int, seed: Any = 0) -> dict[str, np.ndarray]:
-        """Equally weighted draws by parameter, along a last axis. They are resampled, so values may repeat."""
+        """Equally weighted draws by parameter, along a last axis. Being resampled, they may repeat."""
         size, key = checks.whole_number(size, "size", 1), [int(checks.generator(seed).integers(2**63))]
         need = 16 * size * len(self._names) * np.size(self._fit.status)
         require_memory(need, "this sample of the posterior", "draws")
@@ -167,7 +167,7 @@ class Posterior(Shown):
 
     @property
     def effective_size(self) -> Any:
-        """How many equally weighted draws the weighted ones are worth, before the gain from their evenness."""
+        """How many equally weighted draws the weighted ones are worth, apart from their evenness."""
         return self._gathered([1 / np.sum(cloud.weights**2, axis=-1) for cloud in self._clouds])
 
     @property
@@ -217,8 +217,8 @@ class Posterior(Shown):
         value, error, diverges = self._summary(loss, marginals)
         if diverges.any():
             warn(
-                f"the posterior {loss} of {of} does not exist{_share(diverges)}: the expectation is infinite, "
-                "although an average of draws is not. Use the median, or a prior with a lighter tail"
+                f"the posterior {loss} of {of} does not exist{_share(diverges)}: the expectation is "
+                "infinite, although an average of draws is not. Use the median, or a lighter-tailed prior"
             )
         if (rough := (error > TRUSTED_ERROR) & ~diverges).any():
             warn(

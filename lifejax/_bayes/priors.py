@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Collection, Mapping
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -38,23 +38,37 @@ class Prior:
 
 
 def pole(parameter: Parameter) -> float | None:
-    """The bound b of a default prior ``1 / |x - b|``, which a range with one open bound has. Others are flat."""
+    """The b of the default prior ``1 / |x - b|`` on a range with one open bound. Otherwise it is flat."""
     bounds = [bound for bound in (parameter.low, parameter.high) if math.isfinite(bound)]
     return bounds[0] if len(bounds) == 1 and not parameter.contains(bounds[0]) else None
 
 
-def checked_priors(model: Model, laws: Any, fixed: Collection[str]) -> tuple[Prior, ...]:
-    """Those of the free coefficients, in order."""
+def checked_laws(
+    names: Sequence[str], owner: str, laws: Any, fixed: Collection[str]
+) -> dict[str, Distribution]:
+    """A user's priors, in the order of the names, with plain numbers as their parameters."""
     laws = {} if laws is None else laws
     if not isinstance(laws, Mapping):
-        example = f"{{{model.names[0]!r}: lifejax.Gamma(2.0, 0.5)}}"
+        example = f"{{{names[0]!r}: lifejax.Gamma(2.0, 0.5)}}"
         raise TypeError(f"priors must be a dict by parameter name, such as {example}, not {laws!r:.60}")
-    for name in laws:
-        if name not in model.names:
-            known = ", ".join(model.names)
-            raise ValueError(f"priors names {name!r}, but the parameters of {model.family.name} are {known}")
+    for name, law in laws.items():
+        if name not in names:
+            raise ValueError(f"priors names {name!r}, but the parameters of {owner} are {', '.join(names)}")
         if name in fixed:
             raise ValueError(f"{name} is fixed, so it cannot have a prior too")
+        if not isinstance(law, Distribution) or law.batch_shape:
+            raise TypeError(
+                f"the prior of {name} must be one distribution such as lifejax.Gamma(2.0, 0.5), "
+                f"not {law!r:.60}"
+            )
+    return {
+        name: jax.tree.map(lambda v: np.asarray(v, float)[()], laws[name]) for name in names if name in laws
+    }
+
+
+def checked_priors(model: Model, laws: Any, fixed: Collection[str]) -> tuple[Prior, ...]:
+    """Those of the free coefficients, in order."""
+    laws = checked_laws(model.names, model.family.name, laws, fixed)
     free = [parameter for parameter in model.parameters if parameter.name not in fixed]
     if not free:
         raise ValueError(f"every parameter of {model.family.name} is fixed, so there is no posterior")
@@ -67,13 +81,7 @@ def _default(parameter: Parameter) -> Prior:
     return Prior(parameter.name, None, parameter.low, parameter.high, log_mass, QUANTILES * np.nan)
 
 
-def _cut(parameter: Parameter, law: Any) -> Prior:
-    if not isinstance(law, Distribution) or law.batch_shape:
-        raise TypeError(
-            f"the prior of {parameter.name} must be one distribution such as lifejax.Gamma(2.0, 0.5), "
-            f"not {law!r:.60}"
-        )
-    law = jax.tree.map(lambda value: np.asarray(value, float)[()], law)
+def _cut(parameter: Parameter, law: Distribution) -> Prior:
     first, last = map(float, law._support())
     low, high = max(first, parameter.low), min(last, parameter.high)
     below = float(law.cdf(low)) if low > first else 0.0

@@ -49,7 +49,7 @@ class Cloud(NamedTuple):
     log_evidence: np.ndarray
     modes: np.ndarray
     error: np.ndarray
-    """The greatest numerical error of the log evidence and, in standard deviations, the coordinates' means."""
+    """The greatest error among the log evidence and the coordinates' means, in standard deviations."""
 
     @property
     def status(self) -> np.ndarray:
@@ -73,10 +73,10 @@ class Cloud(NamedTuple):
         return [Marginal(values, self.weights, far, self.tails) for values, far in pairs]
 
     def resampled(self, size: int, seed: Sequence[int]) -> np.ndarray:
-        """Equally weighted coefficients by sample, coefficient and draw, taken systematically and shuffled."""
+        """Equally weighted coefficients by sample, coefficient and draw: systematic, then shuffled."""
         rng = np.random.default_rng(seed)
         levels = (rng.permutation(size) + rng.random()) / size
-        # In order of one coefficient, so that the even levels are even in its law too.
+        # Sorted, so that the even levels are spread evenly through the posterior too.
         order = np.argsort(self.coefficients.sum(axis=1), axis=-1)
         totals = np.cumsum(np.take_along_axis(self.weights, order, -1), axis=-1)
         places = np.array([np.searchsorted(row, levels * row[-1]) for row in totals])

@@ -32,7 +32,7 @@ class Tails(NamedTuple):
     def diverges(self, log_factor: Any = 0.0) -> np.ndarray:
         """Whether the density times a factor, which is about 1 near the mode, fails to die away."""
         levels = self._with(log_factor)
-        last = _POINTS - 1 - np.isfinite(levels)[..., ::-1].argmax(axis=-1, keepdims=True)
+        last = levels.shape[-1] - 1 - np.isfinite(levels)[..., ::-1].argmax(axis=-1, keepdims=True)
         end, before = (np.take_along_axis(levels, np.maximum(i, 0), -1)[..., 0] for i in (last, last - 1))
         rises = (end > before) & (before > -np.inf) & (end > _ABYSS)
         return np.any(rises | (levels[..., -1] > _NEGLIGIBLE), axis=-1)
