@@ -8,11 +8,11 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
-from .._files.wording import suggestion
+from .._studies.design.methods import INTERVALS, interval_kinds
 from .._studies.design.toml_file import read_design
 from .._studies.results import formats
-from .._studies.results.measures import MEASURES
 from .._studies.results.study import Study, load_study
+from .._studies.results.summary import table_measures
 from .._studies.running.simulate import simulate
 from .names import require_double_precision
 from .output import Exit, check_targets, note, show, show_json, write_report
@@ -28,14 +28,13 @@ def run(arguments: Namespace) -> int:
         study.save(arguments.save)
         note(f"Wrote {arguments.save}")
     summary = study.summary(arguments.use)
-    measures = arguments.measures or (
-        ["mean", "variance"] if summary["truth"].isna().any() else ["bias", "mse"]
-    )
-    layout = {"measures": measures, "across": arguments.across, "mcse": arguments.mcse, "use": arguments.use}
+    tables = [arguments.measures] if arguments.measures else study._usual_measures()
+    layout = {"across": arguments.across, "mcse": arguments.mcse, "use": arguments.use}
     # Files come first, so that a closed pipe loses nothing of a long run.
     for path in arguments.output:
         writer = _FORMATS[Path(path).suffix.lower()]
-        getattr(study, writer)(path, **layout, **({} if writer == "to_csv" else {"digits": arguments.digits}))
+        digits = {} if writer == "to_csv" else {"digits": arguments.digits}
+        getattr(study, writer)(path, measures=tables[0], **layout, **digits)
         note(f"Wrote {path}")
     if arguments.report:
         write_report(
@@ -45,9 +44,13 @@ def run(arguments: Namespace) -> int:
     if arguments.json:
         note(statement)
         rows = summary.to_dict("records")
-        show_json({"design": study.design, "versions": study.versions, "note": statement, "summary": rows})
+        found = {"design": study.design, "versions": study.versions, "note": statement, "summary": rows}
+        if study._tests:
+            found["rejections"] = study.rejections().to_dict("records")
+        show_json(found)
     else:
-        show(study._heading(), formats.as_text(study.table(**layout), arguments.digits), statement)
+        texts = (formats.as_text(study.table(measures, **layout), arguments.digits) for measures in tables)
+        show(study._heading(), *texts, statement)
     return Exit.OK if summary["used"].any() else Exit.NO_ESTIMATE
 
 
@@ -57,9 +60,8 @@ def _check(arguments: Namespace) -> None:
     for path in arguments.output:
         if Path(path).suffix.lower() not in _FORMATS:
             raise ValueError(f"--output must end in {', '.join(_FORMATS)}, unlike {path}")
-    for measure in arguments.measures or ():
-        if measure not in MEASURES:
-            raise ValueError(f"unknown measure {measure!r}; {suggestion(measure, MEASURES)}")
+    if arguments.measures:
+        table_measures(arguments.measures, INTERVALS, has_tests=True)
     check_targets([*arguments.output, arguments.save, arguments.report], arguments.file)
 
 
@@ -80,6 +82,8 @@ def _saved(arguments: Namespace) -> Study:
 
 def _simulated(arguments: Namespace) -> Study:
     design = read_design(arguments.file)
+    if arguments.measures:
+        table_measures(arguments.measures, interval_kinds(design.get("intervals")), bool(design.get("tests")))
     design |= {
         name: value for name in ("replications", "seed") if (value := getattr(arguments, name)) is not None
     }

@@ -10,6 +10,7 @@ from typing import Any
 from .. import plot
 from .._inference.page import number
 from .._status import Status
+from .._studies.results.measures import OF_INTERVALS, REJECTION
 from .._studies.results.study import Study
 from ..plot._study import TITLES
 from .document import Document
@@ -59,6 +60,10 @@ def of_study(page: Document, study: Study, use: str) -> None:
             )
         measures = [m for m in _TABLED if part[m].notna().any() and not (known and m == "variance")]
         _table(page, part.to_dict("records"), measures)
+        if study._kinds:
+            _intervals(page, part.to_dict("records"), study._kinds)
+    if study._tests:
+        _tests(page, study.rejections().to_dict("records"))
     page.text(", ".join(f"{name} {version}" for name, version in study.versions.items()), kind="aside")
 
 
@@ -72,11 +77,29 @@ def _spelt(value: Any) -> str:
     return number(value) if isinstance(value, float) else "unknown" if value is None else str(value)
 
 
-def _table(page: Document, rows: list[dict[str, Any]], measures: list[str]) -> None:
-    def cell(row: Mapping[str, Any], measure: str) -> str:
-        error = row[f"{measure}_mcse"]
-        return number(row[measure], 4) + f" ({number(error, 2)})" * (not math.isnan(error))
+def _cell(row: Mapping[str, Any], measure: str) -> str:
+    error = row[f"{measure}_mcse"]
+    return number(row[measure], 4) + f" ({number(error, 2)})" * (not math.isnan(error))
 
+
+def _intervals(page: Document, rows: list[dict[str, Any]], kinds: list[str]) -> None:
+    table = [["parameter", "n", "method", "interval", TITLES["coverage"], TITLES["length"], "used"]]
+    names = list(dict.fromkeys(row["parameter"] for row in rows))
+    for row in sorted(rows, key=lambda row: names.index(row["parameter"])):
+        for kind in kinds:
+            if count := row[f"intervals_{kind}"]:
+                figures = [_cell(row, f"{measure}_{kind}") for measure in OF_INTERVALS]
+                table.append([row["parameter"], row["n"], row["method"], kind, *figures, count])
+    page.table(table, (0, 2, 3))
+
+
+def _tests(page: Document, rows: list[dict[str, Any]]) -> None:
+    page.heading(f"Tests at {rows[0]['alpha']:g}")
+    lines = ([row["setting"], row["n"], row["test"], _cell(row, REJECTION), row["used"]] for row in rows)
+    page.table([["setting", "n", "test", "share rejected", "used"], *lines], (0, 2))
+
+
+def _table(page: Document, rows: list[dict[str, Any]], measures: list[str]) -> None:
     def others(row: Mapping[str, Any]) -> str:
         counts = {status.name: row[status.name.lower()] for status in Status if status != Status.CONVERGED}
         return ", ".join(f"{count} {name}" for name, count in counts.items() if count)
@@ -84,7 +107,7 @@ def _table(page: Document, rows: list[dict[str, Any]], measures: list[str]) -> N
     names = list(dict.fromkeys(row["parameter"] for row in rows))
     table = [["parameter", "n", "method", *(TITLES[m] for m in measures), "used", "other than CONVERGED"]]
     for row in sorted(rows, key=lambda row: names.index(row["parameter"])):
-        figures = [cell(row, measure) for measure in measures]
+        figures = [_cell(row, measure) for measure in measures]
         table.append([row["parameter"], row["n"], row["method"], *figures, row["used"], others(row)])
     width = len(table[0]) - (not any(line[-1] for line in table[1:]))
     page.table([line[:width] for line in table], (0, 2, len(table[0]) - 1))

@@ -40,6 +40,17 @@ def test_files_are_written_and_a_saved_study_is_tabulated_again(simulate, lifeja
     assert lifejax("simulate all.npz --measures rmse").out == result.out
 
 
+def test_intervals_and_tests_are_shown_and_written(lifejax):
+    Path("more.toml").write_text(DESIGN + "intervals = ['transformed']\ntests = ['ad_tabulated']")
+    shown = lifejax("simulate more.toml --save all.npz --report page.html").out
+    assert "Coverage (transformed) scale" in shown and "Rejection ad_tabulated" in shown
+    page = Path("page.html").read_text(encoding="utf-8")
+    assert "<td" in page and ">transformed<" in page and ">ad_tabulated<" in page
+    result = lifejax("simulate all.npz --measures rejection -o tests.csv --json")
+    share = result.json["rejections"][0]["rejection"]
+    assert Path("tests.csv").read_text().splitlines()[1].endswith(f",20,{share}")
+
+
 def test_a_checkpoint_is_resumed_and_guarded(simulate):
     simulate("--checkpoint work")
     assert simulate("--checkpoint work --replications 30").out == simulate("--replications 30").out
@@ -62,6 +73,8 @@ def test_a_scheduler_gives_the_same_result(simulate):
         ("--output no/t.csv", "no folder"),
         ("--save study.toml", "already the input"),
         ("--measures rsme", "did you mean 'rmse'"),
+        ("--measures coverage_profile", "needs a study with 'profile' in intervals"),
+        ("--measures rejection", "needs a study with tests"),
         ("--replications 0", "positive"),
     ],
 )

@@ -51,8 +51,30 @@ def checkpoints(power=1.0, factor=1.0):
     }
 
 
+def two_peaks(stretch=1.0, time=1.0):
+    """The release's search often stopped on the lower peak of this likelihood."""
+    family = lj.define(
+        "alpha_power",
+        {"alpha": "(0, inf)", "lam": "(0, inf)"},
+        cdf=lambda x, alpha, lam: (alpha ** (1 - jnp.exp(-stretch * lam * x)) - 1) / (alpha - 1),
+    )
+    return {"d": lj.Weibull(0.95, 0.6), "n": 50, "family": family, "targets": {"S": lambda d: d.sf(time)}}
+
+
+def few_errors():
+    """In the release, the first of these methods gave no standard errors."""
+
+    def own(x):
+        return {"shape": 1.0, "scale": jnp.mean(x)}, {"scale": jnp.std(x) / len(x) ** 0.5}
+
+    return {"d": lj.Weibull(1.5, 2.0), "n": 20, "methods": ["mps", own, "mle"]}
+
+
 if __name__ == "__main__":
     samples = {name: sample_of(law) for name, law in laws().items()}
     (FOLDER / "samples.json").write_text(json.dumps(samples, indent=1) + "\n")
     for name, design in checkpoints().items():
         lj.simulate(**design, replications=40, checkpoint=FOLDER / name)
+    lj.simulate(**two_peaks(), replications=100, checkpoint=FOLDER / "two_peaks_checkpoint_version_1")
+    study = lj.simulate(**few_errors(), replications=40, checkpoint=FOLDER / "mps_checkpoint_version_1")
+    study.save(FOLDER / "mps_study_version_1.npz")

@@ -46,6 +46,29 @@ def test_progressive_spacings_are_independent_exponentials(removed):
     assert np.abs(np.corrcoef(spacings.T) - np.eye(6)).max() < 0.045
 
 
+def spacings_of(sample, failures):
+    """Normalised by the units on test, they are independent unit exponentials under any progressive plan."""
+    leaving = 1 + sample.weights[:, failures:]
+    on_test = np.cumsum(leaving[:, ::-1], axis=1)[:, ::-1]
+    return on_test * np.diff(sample.lower[:, :failures], prepend=0)
+
+
+def test_an_adaptive_plan_withdraws_nobody_between_its_time_and_its_last_failure():
+    removed = [3, 2, 3, 2, 2, 2]
+    sample, planned = observed(censoring.adaptive(removed, 0.2)), observed(censoring.progressive(removed))
+    early = sample.lower[:, :5] <= 0.2
+    assert 0.3 < early.mean() < 0.7 and np.all(sample.n == 20)
+    np.testing.assert_array_equal(sample.weights[:, 6:11], np.where(early, removed[:5], 0))
+    np.testing.assert_array_equal(sample.lower[:, :5][early], planned.lower[:, :5][early])
+    assert min(stats.kstest(column, "expon").pvalue for column in spacings_of(sample, 6).T) > 1e-4
+
+
+def test_first_failures_of_groups_follow_the_law_of_a_minimum():
+    sample = observed(censoring.first_failure([2, 0, 1], group_size=3), n=6)
+    assert np.all(sample.weights == [1, 1, 1, 8, 2, 5])
+    assert_mean(sample.lower[:, :3], np.cumsum(1 / (3 * np.array([6, 3, 2]))))
+
+
 @pytest.mark.parametrize(("stop", "pick"), [("first", np.minimum), ("last", np.maximum)])
 def test_hybrid_stops_at_the_time_or_the_failure(stop, pick):
     sample, ordered = observed(censoring.hybrid(0.7, 10, stop)), np.sort(observed(None).lower)
@@ -99,6 +122,9 @@ def test_type2_estimates_have_the_exact_bias_and_variance():
         (lambda: censoring.type2(r2={10: 1}), "r2 has no entry for n = 20"),
         (lambda: censoring.progressive([1, 2]), "needs n = 5, not 20"),
         (lambda: censoring.progressive([1.5]), "removed must be a whole number"),
+        (lambda: censoring.adaptive([1, 2], 1.0), "needs n = 5, not 20"),
+        (lambda: censoring.first_failure([1, 2], 4), "needs n = 5, not 20"),
+        (lambda: censoring.first_failure([19], 0), "group_size must be a whole number of at least 1"),
         (lambda: censoring.hybrid(1.0, 21), "not between 1 and n = 20"),
         (lambda: censoring.hybrid(1.0, 2, "firts"), "did you mean 'first'"),
         (lambda: censoring.random(), "needs a rate"),

@@ -2,12 +2,14 @@
 
 import json
 import shutil
+from dataclasses import replace
 
 import numpy as np
 import pytest
-from released_designs import FOLDER, checkpoints, laws, sample_of
+from released_designs import FOLDER, checkpoints, few_errors, laws, sample_of, two_peaks
 
 import lifejax as lj
+from lifejax._estimators import METHODS
 from lifejax._studies.design.toml_file import read_design
 
 SAMPLES = json.loads((FOLDER / "samples.json").read_text())
@@ -37,6 +39,48 @@ def test_changed_code_is_refused_after_an_upgrade_too(change, tmp_path):
     name = "own_checkpoint_version_1"
     with pytest.raises(ValueError, match="has changed"):
         lj.simulate(**checkpoints(**change)[name], checkpoint=shutil.copytree(FOLDER / name, tmp_path / name))
+
+
+def resumed(name, tmp_path, design, replications):
+    """The study, and how many replications it found in the checkpoint."""
+    folder, seen = shutil.copytree(FOLDER / name, tmp_path / name, dirs_exist_ok=True), []
+    study = lj.simulate(
+        **design, replications=replications, checkpoint=folder, progress=lambda *a: seen.append(a)
+    )
+    return study, seen[0][0]
+
+
+def test_a_better_search_is_not_taken_for_changed_code(tmp_path):
+    design = two_peaks()
+    study, found = resumed("two_peaks_checkpoint_version_1", tmp_path, design, 100)
+    fresh = lj.simulate(**design, replications=100)
+    assert found == 100 and np.sum(~np.isclose(study.estimates()["lam"], fresh.estimates()["lam"], 1e-3)) > 4
+    with pytest.raises(ValueError, match="has changed"):
+        resumed(
+            "two_peaks_checkpoint_version_1",
+            tmp_path,
+            design | {"targets": two_peaks(time=1.001)["targets"]},
+            100,
+        )
+
+
+def test_replications_stored_without_errors_enter_no_coverage(tmp_path, monkeypatch):
+    monkeypatch.setitem(METHODS, "mps", replace(METHODS["mps"], has_errors=True))
+    fresh = lj.simulate(**few_errors(), replications=70)
+    for stored in (40, 70):
+        study, found = resumed("mps_checkpoint_version_1", tmp_path, few_errors(), 70)
+        assert found == stored
+        for method in ("own", "mle"):
+            np.testing.assert_allclose(study.estimates(method=method), fresh.estimates(method=method), 1e-7)
+        np.testing.assert_allclose(
+            study.estimates(method="mps")["shape"], fresh.estimates(method="mps")["shape"], 1e-7
+        )
+        row, later = study.summary().iloc[0], fresh.estimates(method="mps")[40:]
+        assert (row["used"], row["intervals"]) == (70, 30)
+        assert row["coverage"] == np.mean(abs(later["shape"] - 1.5) <= 1.959964 * later["shape_se"])
+    saved = lj.load_study(FOLDER / "mps_study_version_1.npz").summary().query("parameter == 'scale'")
+    assert saved["used"].tolist() == [40] * 3 and saved["intervals"].tolist() == [0, 40, 40]
+    assert saved["coverage"].isna().tolist() == [True, False, False]
 
 
 def test_a_study_file_of_version_1_is_read():

@@ -41,7 +41,9 @@ def adaptive(removed: Sequence[int] | Mapping[int, Sequence[int]], time: float) 
     return plans.Adaptive(_schemes(removed), checks.number(time, "time"))
 
 
-def first_failure(removed: Sequence[int] | Mapping[int, Sequence[int]], group_size: int) -> plans.CensoringPlan:
+def first_failure(
+    removed: Sequence[int] | Mapping[int, Sequence[int]], group_size: int
+) -> plans.CensoringPlan:
     """Each of n groups leaves at its first failure, and ``removed[i]`` others leave with the i-th to fail.
 
     This is the progressive first-failure plan of Wu and Kus (2009). A sample has ``n * group_size`` units.

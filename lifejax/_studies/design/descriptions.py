@@ -14,7 +14,7 @@ from .checks import Count, as_count, known_keys, one_of
 from .laws import build_law, describe_law
 from .plans import CensoringPlan
 from .sampler import Sampler
-from .settings import Setting
+from .settings import STRESS, Setting, stress_size
 
 
 def describe_setting(setting: Setting) -> dict[str, Any]:
@@ -37,6 +37,12 @@ def describe_setting(setting: Setting) -> dict[str, Any]:
             name: describe_law(value) if isinstance(value, Distribution) else value
             for name, value in setting.censoring.arguments().items()
         }
+    if setting.priors:
+        described["priors"] = {name: describe_law(law) for name, law in setting.priors.items()}
+    if setting.stress:
+        stress = describe_setting(setting.stress)
+        kept = {key: value for key, value in stress.items() if key not in ("name", "truth", "censoring")}
+        described["stress"] = kept | ({} if setting.stress.size is None else {"n": setting.stress.size})
     return json.loads(json.dumps(described))
 
 
@@ -64,15 +70,22 @@ def build_plan(table: Any, where: str, own: Sequence[Family] = ()) -> CensoringP
         raise ValueError(f"{where}: {error}") from None
 
 
-def build_sampler(setting: Mapping[str, Any], seed: int, n: int, own: Sequence[Family]) -> Sampler:
-    """The sampler of a stored setting."""
+def build_samplers(
+    setting: Mapping[str, Any], seed: int, n: int, own: Sequence[Family]
+) -> tuple[Sampler, ...]:
+    """The sampler of a stored setting, and that of any stresses."""
     try:
         law = build_law(setting["law"], "law", own=own)
         outliers = build_outliers(setting["outliers"], "outliers", own=own) if "outliers" in setting else None
         plan = build_plan(setting["censoring"], "censoring", own) if "censoring" in setting else None
+        stress = build_law(setting["stress"]["law"], "stress", own=own) if "stress" in setting else None
     except ValueError as error:
         raise ValueError(
             f"the samples of {setting['name']} cannot be drawn again. If they came from your own family, "
             f"pass it to load_study in families=[...] ({error})"
         ) from None
-    return Sampler.of(seed, n, law, outliers, plan)
+    first = Sampler.of(seed, n, law, outliers, plan)
+    if stress is None:
+        return (first,)
+    size = as_count(setting["stress"].get("n", n), "stress.n")
+    return first, Sampler.of(seed, stress_size(size, n), stress, None, plan, STRESS)

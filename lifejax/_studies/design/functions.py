@@ -1,9 +1,10 @@
-"""Users' functions in a study: their own estimators, and targets beyond the parameters."""
+"""Users' functions in a study: their own estimators and tests, and targets beyond the parameters."""
 
 from __future__ import annotations
 
+import math
 import re
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -18,14 +19,22 @@ from ..._fit.result import FitResult
 from ..._runtime.kernel import Kernel
 from ..._status import Status
 from .checks import suggest
+from .reliability import stress_strength
 
-Target = Callable[[Distribution], Any]
+Target = Callable[..., Any]
+STRESS_STRENGTH = "stress_strength"
+"""The target that a study of two samples has last."""
+OWN_ERRORS = "own"
+"""The source of standard errors that a user's estimator works out itself."""
 
 _OF_A_NUMBER = (
     *("sf", "cdf", "pdf", "hazard", "cumulative_hazard", "reversed_hazard", "mean_residual_life"),
     *("quantile", "ppf", "isf", "moment"),
 )
 _OF_NOTHING = ("mean", "median", "mode", "var", "std", "skewness", "kurtosis", "entropy")
+_PROBABILITIES = ("sf", "cdf", STRESS_STRENGTH)
+_SIGNED = ("skewness", "kurtosis", "entropy")
+_POSITIVE_IF_TIMES_ARE = ("quantile", "ppf", "isf", "moment", "mean", "median", "mode")
 
 
 @dataclass(frozen=True, eq=False)
@@ -57,27 +66,74 @@ def named_target(text: str) -> Target:
     return lambda d: getattr(d, "ppf" if name == "quantile" else name)(value)
 
 
-def _values(targets: Mapping[str, Target], d: Distribution) -> Array:
-    values = {name: jnp.asarray(_traced(f"the target {name!r}", f, d), float) for name, f in targets.items()}
-    for name, value in values.items():
+def _values(targets: Mapping[str, Target], laws: Sequence[Distribution]) -> Array:
+    values = {}
+    for name, function in targets.items():
+        taken = laws if function is stress_strength else laws[:1]
+        values[name] = value = jnp.asarray(_traced(f"the target {name!r}", function, *taken), float)
         if value.size != 1:
             raise ValueError(f"the target {name!r} must give one number, not an array of shape {value.shape}")
     return jnp.stack([value.reshape(()) for value in values.values()])
 
 
 def true_values(targets: Mapping[str, Target], law: Distribution) -> list[float]:
-    values = Routine(lambda _, shared, rows: _values(targets, shared[0]), None)
+    values = Routine(lambda _, shared, rows: _values(targets, shared), None)
     return values(None, jax.tree.map(lambda value: np.reshape(value, 1), law))[0].tolist()
 
 
-def target_routine(family: Family, targets: Mapping[str, Target]) -> Routine:
-    """Maps (parameters, errors, correlations) to the targets and their errors by the delta method.
+@dataclass(frozen=True)
+class Targets:
+    """A study's targets as functions of the parameters of a replication's one or two samples, end to end.
 
-    A parameter with no error, being fixed or on a bound, counts as known.
+    Attributes:
+        with_errors: Maps (parameters, errors, correlations) to the targets and their errors by the delta
+            method. A parameter with no error, being fixed or on a bound, counts as known.
+        values: Maps the parameters to the targets.
+        of_one: The same for those of the first sample, from its parameters alone; ``of_two`` for the rest.
+        ranges: The values that each can take; None for a user's function.
     """
 
+    with_errors: Routine
+    values: Routine
+    of_one: Routine | None
+    of_two: Routine | None
+    ranges: tuple[tuple[float, float] | None, ...]
+
+    @classmethod
+    def of(cls, families: Sequence[Family], targets: Mapping[str, Target], texts: Iterable[Any]) -> Targets:
+        """``texts`` has what named each target, or None."""
+
+        def plain(chosen: Mapping[str, Target], among: Sequence[Family]) -> Routine:
+            return Routine(lambda _, shared, rows: _values(chosen, _laws(among, shared[0])), None)
+
+        of_one = {name: function for name, function in targets.items() if function is not stress_strength}
+        return cls(
+            _with_errors(families, targets),
+            plain(targets, families),
+            plain(of_one, families[:1]) if of_one else None,
+            plain({STRESS_STRENGTH: stress_strength}, families) if len(families) > 1 else None,
+            tuple(text and _range_of(text, families[0]) for text in texts),
+        )
+
+
+def _laws(families: Sequence[Family], params: Array) -> list[Distribution]:
+    values = iter(params)
+    return [family._of(**{name: next(values) for name in family._names()}) for family in families]
+
+
+def _range_of(text: str, family: Family) -> tuple[float, float]:
+    name = text.partition("(")[0].strip()
+    if name in _PROBABILITIES:
+        return 0.0, 1.0
+    with np.errstate(all="ignore"):
+        first = family._for_formulas(dict.fromkeys(family._names(), np.float64(np.nan)))._support()[0]
+    signed = name in _SIGNED or (name in _POSITIVE_IF_TIMES_ARE and not first >= 0)
+    return -math.inf if signed else 0.0, math.inf
+
+
+def _with_errors(families: Sequence[Family], targets: Mapping[str, Target]) -> Routine:
     def values(params: Array) -> tuple[Array, Array]:
-        found = _values(targets, family._of(**dict(zip(family._names(), params, strict=True))))
+        found = _values(targets, _laws(families, params))
         return found, found
 
     def with_errors(_: None, shared: tuple[Array, Array, Array], rows: Any) -> tuple[Array, Array]:
@@ -91,14 +147,34 @@ def target_routine(family: Family, targets: Mapping[str, Target]) -> Routine:
         variance = jnp.sum(products, axis=(1, 2))
         return found, jnp.where(variance > 0, jnp.sqrt(variance), jnp.nan)
 
-    k = len(family.parameters)
+    k = sum(len(family.parameters) for family in families)
     return Routine(with_errors, (np.ones(k), np.ones(k), np.ones((k, k))))
+
+
+def p_value_routine(name: str, function: Callable[..., Any], examples: Sequence[Sample]) -> Routine:
+    """A map of a replication's samples to a user's p-value."""
+
+    def p_value(_: None, samples: Sequence[Sample], rows: Any) -> Array:
+        found = _traced(f"the test {name!r}", function, *map(_as_given, samples))
+        if not isinstance(found, float | int | np.ndarray | Array) or jnp.size(found) != 1:
+            raise ValueError(f"the test {name!r} must give one number, its p-value, not {found!r:.60}")
+        if jnp.result_type(found) == jnp.bool_:
+            raise ValueError(f"the test {name!r} must give a p-value, not a decision")
+        return jnp.asarray(found, float).reshape(())
+
+    jax.eval_shape(p_value, None, tuple(examples), ())
+    return Routine(p_value, tuple(examples))
+
+
+def _as_given(sample: Sample) -> Any:
+    """What users' functions get of a sample."""
+    return sample.lower if sample.scheme == "complete" else sample
 
 
 def estimator_routine(
     name: str, function: Callable[[Any], Any], family: Family, fixed: tuple[str, ...], example: Sample
-) -> tuple[Routine, bool]:
-    """A map of (sample, given) to (parameters, errors, correlations, status); and whether it has errors."""
+) -> tuple[Routine, str | None]:
+    """A map of (sample, given) to (parameters, errors, correlations, status); and the errors' source."""
     names, k, what = family._names(), len(family.parameters), f"the estimator {name!r}"
 
     def vector(values: Any, held: Any, needed: bool) -> Array:
@@ -112,31 +188,38 @@ def estimator_routine(
         chosen = (held[i] if each in fixed else values.get(each, np.nan) for i, each in enumerate(names))
         return jnp.stack([jnp.asarray(value, float) for value in chosen])
 
-    def outcome(sample: Sample, given: Array) -> tuple[tuple[Array, ...], bool]:
-        result = _traced(what, function, sample.lower if sample.scheme == "complete" else sample)
+    def outcome(sample: Sample, given: Array) -> tuple[tuple[Array, ...], str | None]:
+        result = _traced(what, function, _as_given(sample))
         # Errors alone give no error of a target, unless there is only one parameter to vary.
         unknown, correlation = np.full(k, np.nan), jnp.full((k, k), 1.0 if k - len(fixed) == 1 else np.nan)
         status: Any = int(Status.CONVERGED)
         errors: Any = {}
+        source = OWN_ERRORS
         if isinstance(fit := result, FitResult):
             if fit.family is family:
                 correlation = fit._estimate.correlation
             result, errors, status = fit.params, fit.se if fit._estimator.has_errors else {}, fit.status
+            source = fit.method
         elif isinstance(result, tuple) and len(result) == 2 and isinstance(result[1], Mapping):
             result, errors = result
         params = vector(result, given, needed=True)
         failed = (status <= int(Status.BOUNDARY)) & ~jnp.all(jnp.isfinite(params))
         status = jnp.where(failed, int(Status.NO_OPTIMUM), status)
-        return (params, vector(errors, unknown, needed=False), correlation, status), bool(errors)
+        return (
+            params,
+            vector(errors, unknown, needed=False),
+            correlation,
+            status,
+        ), source if errors else None
 
-    has_errors: list[bool] = []
-    jax.eval_shape(lambda *arguments: has_errors.append(outcome(*arguments)[1]), example, np.ones(k))
-    return Routine(lambda _, shared, rows: outcome(*shared)[0], (example, np.ones(k))), has_errors[0]
+    sources: list[str | None] = []
+    jax.eval_shape(lambda *arguments: sources.append(outcome(*arguments)[1]), example, np.ones(k))
+    return Routine(lambda _, shared, rows: outcome(*shared)[0], (example, np.ones(k))), sources[0]
 
 
-def _traced(what: str, function: Callable[[Any], Any], argument: Any) -> Any:
+def _traced(what: str, function: Callable[..., Any], *arguments: Any) -> Any:
     try:
-        return function(argument)
+        return function(*arguments)
     except (jax.errors.JAXTypeError, jax.errors.JAXIndexError) as error:
         raise TypeError(
             f"{what} cannot be compiled: write it with jax.numpy, and with jnp.where in place of `if`"

@@ -3,24 +3,34 @@
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Mapping
-from dataclasses import dataclass, replace
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import jax
 import numpy as np
 
+from ..._bayes.priors import checked_laws
 from ..._catalogue import as_family
 from ..._distributions.base import Distribution, Family
 from ..._fit.request import make_plan
-from .checks import Count, as_count, known_keys, number
-from .functions import Target, true_values
+from .checks import Count, as_count, count_at, known_keys, number
+from .functions import STRESS_STRENGTH, Target, true_values
 from .plans import CensoringPlan
+from .sampler import Sampler
+
+STRESS = "stress_"
+"""What the names of the second sample's parameters start with."""
 
 
 @dataclass(frozen=True)
 class Setting:
-    """One setting, checked. ``truth`` has every free parameter and target, NaN where it is unknown."""
+    """One setting, checked. ``truth`` has every free parameter and target, NaN where it is unknown.
+
+    Attributes:
+        stress: The setting of a second, independent sample. Its ``size`` is None if that is n too.
+        role: Which of a replication's samples this is: nothing for the first.
+    """
 
     name: str
     law: Distribution
@@ -30,6 +40,28 @@ class Setting:
     fixed: dict[str, float]
     start: dict[str, float]
     truth: dict[str, float]
+    priors: dict[str, Distribution] = field(default_factory=dict)
+    stress: Setting | None = None
+    size: Count | None = None
+    role: str = ""
+
+    def arms(self, n: int) -> list[tuple[Setting, int]]:
+        """The setting and size of each of a replication's samples."""
+        return [(self, n), *([(self.stress, stress_size(self.stress.size, n))] if self.stress else [])]
+
+    @property
+    def families(self) -> tuple[Family, ...]:
+        return (self.family, self.stress.family) if self.stress else (self.family,)
+
+    def sampler(self, seed: int, n: int) -> Sampler:
+        return Sampler.of(seed, n, self.law, self.outliers, self.censoring, self.role)
+
+
+def stress_size(size: Count | None, n: int) -> int:
+    count = n if size is None else count_at(size, n, "the size of the stress sample")
+    if not count:
+        raise ValueError(f"the stress sample is empty at n = {n}")
+    return count
 
 
 def make_settings(d: Any, options: Mapping[str, Any], targets: Mapping[str, Target]) -> list[Setting]:
@@ -44,7 +76,8 @@ def make_settings(d: Any, options: Mapping[str, Any], targets: Mapping[str, Targ
                 f"{key} has {len(column)} entries, but needs 1 or one for each of {count} settings"
             )
     rows = [{key: column[i % len(column)] for key, column in columns.items()} for i in range(count)]
-    return _named([_setting(row.pop("d"), targets, **row) for row in rows])
+    make = _pair if "stress" in options else _setting
+    return _named([make(row.pop("d"), targets, **row) for row in rows])
 
 
 def _per_setting(key: str, value: Any) -> list[Any]:
@@ -82,6 +115,7 @@ def _setting(
     truth: Any,
     outliers: Any,
     censoring: Any,
+    priors: Any,
 ) -> Setting:
     name, law = source
     family = as_family(family or type(truth if isinstance(truth, Distribution) else law))
@@ -116,7 +150,46 @@ def _setting(
     if unstated := {key: target for key, target in targets.items() if key not in true}:
         true |= zip(unstated, true_values(unstated, true_law), strict=True)
     wanted = {key: true.get(key, np.nan) for key in [*free, *targets]}
-    return Setting(name, law, outliers, censoring, family, held, started, wanted)
+    laws = checked_laws(family._names(), family.name, priors, held)
+    return Setting(name, law, outliers, censoring, family, held, started, wanted, laws)
+
+
+def _pair(
+    source: tuple[str, Distribution], targets: Mapping[str, Target], *, stress: Any, **options: Any
+) -> Setting:
+    """A setting of strengths, with that of the stresses. Outliers and ``truth`` concern only the former."""
+    if stress is None:
+        raise ValueError("stress is given for some settings, so it is needed for all")
+    law, size = stress if isinstance(stress, tuple) and len(stress) == 2 else (stress, None)
+    law, size = (
+        _single(law, "stress"),
+        None if size is None else as_count(size, "the size of the stress sample"),
+    )
+    names = as_family(options["family"] or type(law))._names()
+    of_strength, of_stress = dict(options), options | {"truth": None, "outliers": None}
+    for key in ("fixed", "start", "priors"):
+        of_strength[key], of_stress[key] = _shared_out(options[key], names)
+    of_one = {name: target for name, target in targets.items() if name != STRESS_STRENGTH}
+    first, second = _setting(source, of_one, **of_strength), _setting(("", law), {}, **of_stress)
+    truth = {name: value for name, value in first.truth.items() if name not in of_one}
+    truth |= {STRESS + name: value for name, value in second.truth.items()}
+    if clash := first.truth.keys() & {STRESS + name for name in names}:
+        raise ValueError(f"{min(clash)!r} names two things in a study with a stress sample")
+    truth |= {name: first.truth[name] for name in of_one}
+    stated = first.law if options["truth"] is None else options["truth"]
+    truth[STRESS_STRENGTH] = float(_truth(stated, first.law, first.family, of_one)[1].stress_strength(law))
+    return replace(first, truth=truth, stress=replace(second, size=size, role=STRESS))
+
+
+def _shared_out(given: Any, stress_names: Sequence[str]) -> tuple[Any, Any]:
+    """An option by name for each sample. A plain name serves both, unless also given with ``STRESS``."""
+    if isinstance(given, list | tuple):
+        return tuple(map(list, _shared_out(dict.fromkeys(given), stress_names)))  # type: ignore[return-value]
+    if not isinstance(given, Mapping):
+        return given, given
+    plain = {name: value for name, value in given.items() if not str(name).startswith(STRESS)}
+    own = {name.removeprefix(STRESS): value for name, value in given.items() if name not in plain}
+    return plain, {name: value for name, value in plain.items() if name in stress_names} | own
 
 
 def _checked(family: Family, fixed: Any, start: Any) -> dict[str, Any]:
@@ -145,6 +218,8 @@ def _named(settings: list[Setting]) -> list[Setting]:
             repr(s.censoring) if s.censoring else "",
             f"fitted as {s.family.name}",
             f"{', '.join(s.fixed)} fixed" if s.fixed else "",
+            " and ".join(f"{name} ~ {law!r}" for name, law in s.priors.items()),
+            f"stress {s.stress.law!r}" if s.stress else "",
         )
         for s in settings
     ]

@@ -8,15 +8,17 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
-from ..._estimators import as_estimator
+from ..._distributions.base import Distribution, Family
 from . import checks
 from .descriptions import build_outliers, build_plan
 from .functions import named_target
+from .hypotheses import named_test
 from .laws import build_law, family_named
+from .methods import interval_kinds, named_method
 
 VERSION = 1
-_OF_STUDY = ("n", "methods", "replications", "seed", "level", "targets")
-_OPTIONS = ("family", "fixed", "start", "truth", "outliers", "censoring")
+_OF_STUDY = ("n", "methods", "replications", "seed", "level", "targets", "intervals", "tests", "resamples")
+_OPTIONS = ("family", "fixed", "start", "truth", "outliers", "censoring", "priors", "stress")
 _OF_SETTING = ("params", "law", *_OPTIONS)
 
 
@@ -45,7 +47,9 @@ def _design(file: dict[str, Any]) -> dict[str, Any]:
     checks.replications_by_size(design["n"], design.get("replications", 1))
     checks.whole(design.get("seed", 0), "seed")
     checks.number(design.get("level", 0.5), "level", 0, 1)
-    for key, check in (("methods", as_estimator), ("targets", named_target)):
+    checks.whole(design.get("resamples", 2), "resamples", 2)
+    interval_kinds(design.get("intervals"))
+    for key, check in (("methods", named_method), ("targets", named_target), ("tests", named_test)):
         given = design.get(key, [])
         for item in given.values() if isinstance(given, Mapping) else checks.sequence(given):
             check(_text(item, f"each of {key}"))
@@ -91,10 +95,26 @@ def _setting(table: Any, shared: dict[str, Any], where: str) -> dict[str, Any]:
         setting["outliers"] = build_outliers(given["outliers"], place("outliers"), family)
     if "censoring" in given:
         setting["censoring"] = build_plan(given["censoring"], place("censoring"))
+    if "priors" in given:
+        setting["priors"] = _priors(given["priors"], place("priors"))
+    if "stress" in given:
+        setting["stress"] = _stress(given["stress"], place("stress"), family)
     for key in ("fixed", "start", "truth"):
         if key in given:
             setting[key] = _values(given[key], key, place(key))
     return setting
+
+
+def _priors(given: Any, place: str) -> dict[str, Distribution]:
+    if not isinstance(given, Mapping):
+        raise ValueError(f"{place} must be a table of laws by parameter name, not {given!r:.60}")
+    return {name: build_law(table, f"{place}.{name}") for name, table in given.items()}
+
+
+def _stress(given: Any, place: str, family: Family | None) -> tuple[Distribution, checks.Count | None]:
+    if isinstance(given, Mapping) and "n" in given:
+        return build_law(given, place, family, extra=("n",)), checks.as_count(given["n"], f"{place}.n")
+    return build_law(given, place, family), None
 
 
 def _values(given: Any, key: str, place: str) -> Any:

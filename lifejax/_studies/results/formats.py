@@ -27,7 +27,9 @@ _LATEX |= {"<": r"\textless{}", ">": r"\textgreater{}", "|": r"\textbar{}"}
 
 def _title(measure: str) -> str:
     name = measure.removesuffix("_mcse")
-    return _TITLES.get(name, name.capitalize()) + " MCSE" * (name != measure)
+    first, _, kind = name.replace("_", " ").capitalize().partition(" ")
+    title = _TITLES.get(name, f"{first} ({kind.replace('hpd', 'HPD')})" if kind else first)
+    return title if name == measure else f"{title} MCSE"
 
 
 def _one_line(text: Any) -> str:
@@ -50,7 +52,7 @@ def _body(table: pd.DataFrame, digits: int | None) -> list[tuple[list[Any], list
         (
             [*key[:-1], _title(key[-1]) if by_method and digits is not None else key[-1]],
             [
-                _number(value, digits, (key[-1] if by_method else column[0]) in _COUNTS)
+                _number(value, digits, (key[-1] if by_method else column[0]).startswith(_COUNTS))
                 for column, value in zip(table.columns, values, strict=True)
             ],
         )

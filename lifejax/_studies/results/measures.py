@@ -19,6 +19,9 @@ MEASURES = (
     "median_bias",
     "deficiency",
 )
+OF_INTERVALS = ("coverage", "length")
+"""Wald's have these names. Those of another kind end in ``_<kind>``."""
+REJECTION = "rejection"
 Measure = tuple[float, float]
 MISSING = (math.nan, math.nan)
 
@@ -51,12 +54,22 @@ def of_estimates(estimates: np.ndarray, truth: float) -> dict[str, Measure]:
 def of_intervals(estimates: np.ndarray, se: np.ndarray, truth: float, level: float) -> dict[str, Measure]:
     """Coverage and mean length of Wald intervals."""
     reach = NormalDist().inv_cdf(0.5 + level / 2) * se
-    coverage = MISSING
-    if len(se) and not math.isnan(truth):
-        share = np.count_nonzero(np.abs(estimates - truth) <= reach) / len(se)
-        coverage = (share, math.sqrt(share * (1 - share) / len(se)))
+    coverage = MISSING if math.isnan(truth) else share(np.abs(estimates - truth) <= reach)
     half, error = average(reach)
     return {"coverage": coverage, "length": (2 * half, 2 * error)}
+
+
+def of_ends(low: np.ndarray, high: np.ndarray, truth: float) -> dict[str, Measure]:
+    """The same of intervals with these ends."""
+    coverage = MISSING if math.isnan(truth) else share((low <= truth) & (truth <= high))
+    return {"coverage": coverage, "length": average(high - low)}
+
+
+def share(events: np.ndarray) -> Measure:
+    if not len(events):
+        return MISSING
+    found = np.count_nonzero(events) / len(events)
+    return found, math.sqrt(found * (1 - found) / len(events))
 
 
 def _variance(values: np.ndarray, mean: float) -> Measure:

@@ -9,8 +9,6 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
-from ..._distributions.base import Family
-from ..._catalogue import as_family
 from . import archive
 from ..design import checks
 from .records import Records
@@ -22,14 +20,23 @@ FORMAT, VERSION = "lifejax study", 1
 def save_study(
     path: Path, design: dict[str, Any], versions: dict[str, str], outcomes: Sequence[Outcome]
 ) -> None:
-    cells = [{"with_errors": list(each.with_errors), "opening": repr(each.checksum)} for each in outcomes]
+    cells = [_describe(each) for each in outcomes]
     header = {"format": FORMAT, "version": VERSION, "versions": versions, "design": design, "cells": cells}
     arrays = {
         f"cell{i}/{name}": array
         for i, each in enumerate(outcomes)
-        for name, array in each.records._asdict().items()
+        for name, array in each.records.members().items()
     }
     archive.write(path, header, arrays)
+
+
+def _describe(outcome: Outcome) -> dict[str, Any]:
+    cell: dict[str, Any] = {"with_errors": list(outcome.with_errors), "opening": repr(outcome.checksum)}
+    if outcome.with_ends:
+        cell["with_ends"] = outcome.with_ends
+    if len(outcome.records.p_values):
+        cell["tests"] = len(outcome.records.p_values)
+    return cell
 
 
 def read_study(path: str | os.PathLike[str]) -> tuple[dict[str, Any], dict[str, str], list[Outcome]]:
@@ -61,11 +68,9 @@ def _outcomes(stored: zipfile.ZipFile, header: dict[str, Any]) -> list[Outcome]:
             name: math.nan if value is None else float(value) for name, value in setting["truth"].items()
         }
         with_errors = tuple(cell["with_errors"])
-        like = Records.empty(len(design["methods"]), len(with_errors), len(truth), "censoring" in setting, 0)
-        arrays = (
-            archive.read_array(stored, f"cell{i}/{name}", a, count) for name, a in like._asdict().items()
-        )
-        outcomes.append(
-            Outcome(setting["name"], n, truth, with_errors, float(cell["opening"]), Records(*arrays))
-        )
+        with_ends = tuple((place, kind) for place, kind in cell.get("with_ends", ()))
+        layout = len(design["methods"]), len(with_errors), len(truth), "censoring" in setting
+        records = Records.empty(*layout, 0, len(with_ends), cell.get("tests", 0)).read(stored, f"cell{i}/", count)
+        checksum = float(cell["opening"])
+        outcomes.append(Outcome(setting["name"], n, truth, with_errors, with_ends, checksum, records))
     return outcomes

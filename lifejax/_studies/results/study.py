@@ -11,9 +11,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from ..._runtime.blocks import in_parallel
-from ..._runtime.blocks import default_device
-from ..._data.sample import Sample
+from ..._runtime.blocks import default_device, in_parallel
 from ..._distributions.base import Family
 from ..._status import Status
 from . import archive
@@ -23,8 +21,9 @@ from ..._catalogue import as_family
 from ..design.checks import sequence
 from ..design.sampler import checksum
 from .storage import read_study, save_study
-from ..design.checks import one_of, suggest, whole
-from ..design.descriptions import build_sampler
+from ..design.checks import number, one_of, suggest, whole
+from ..design.descriptions import build_samplers
+from .measures import OF_INTERVALS, REJECTION
 from .summary import USES, Outcome
 
 if TYPE_CHECKING:
@@ -87,7 +86,8 @@ class Study:
         The measures are mean, bias, variance, mse, rmse, mre, coverage, length, median_bias and deficiency,
         each with its Monte Carlo standard error in ``*_mcse``, and NaN where they do not apply. Of the
         ``replications``, ``used`` enter the measures, and ``intervals`` of those enter coverage and length.
-        Then come the counts by status, and the share of units ``censored``.
+        Then come the counts by status, and the share of units ``censored``. Each further kind of interval
+        adds ``coverage_<kind>``, ``length_<kind>`` and ``intervals_<kind>``.
         """
         import pandas as pd
 
@@ -103,6 +103,25 @@ class Study:
             self._summaries[use] = pd.DataFrame([row for part in each(rows, self._outcomes) for row in part])
         return self._summaries[use].copy()
 
+    def rejections(self, alpha: float | None = None) -> pd.DataFrame:
+        """A row for each setting, n and test, with the share ``rejection`` of p-values up to ``alpha``.
+
+        That is the size where the null holds, and the power elsewhere. ``alpha`` is ``1 - level`` by default.
+        Of the ``replications``, ``used`` have a p-value and enter the share.
+        """
+        import pandas as pd
+
+        alpha = self._alpha if alpha is None else number(alpha, "alpha", 0, 1)
+        tests = self._require_tests()
+        return pd.DataFrame([row for each in self._outcomes for row in summary.rejection_rows(each, tests, alpha)])
+
+    def p_values(self, setting: str | int | None = None, n: int | None = None) -> pd.DataFrame:
+        """A row for each replication and a column for each test: NaN where it gave none."""
+        import pandas as pd
+
+        columns, values = self._require_tests(), self._outcome(setting, n).records.p_values
+        return pd.DataFrame(values.T.copy(), columns=columns).rename_axis("replication")
+
     def note(self, use: str = "estimates") -> str:
         """A statement of which replications the measures use."""
         table = self.summary(use)
@@ -115,6 +134,14 @@ class Study:
                 f" Coverage and length are those of Wald intervals at level {self.level:g}, over the "
                 "replications that have one; a parameter on a bound has none."
             )
+        if self._kinds:
+            text += (
+                f" Coverage and length by kind ({', '.join(self._kinds).replace('_', ' ')}) are at level "
+                f"{self.level:g}, over the replications that have both ends."
+            )
+        if self._tests:
+            used, total = self.rejections()[["used", "replications"]].sum()
+            text += f" Tests reject at {self._alpha:g}, and gave {used:,} of {total:,} p-values."
         return text
 
     def ranking(
@@ -127,7 +154,7 @@ class Study:
                 are ranked for each parameter and target, and then by the sum of those ranks.
             overall: Give one row for each method, ranked by the sum of its ranks over the whole study.
         """
-        return summary.ranking(self.summary(use), by, self.level, overall)
+        return summary.ranking(self.summary(use), by, self._kinds, self.level, overall)
 
     def table(
         self,
@@ -140,10 +167,15 @@ class Study:
         """The wide table that papers print. Where replications were left out, it shows how many were used.
 
         Args:
+            measures: Those of ``summary``, where coverage and length bring those of every kind of interval. Or
+                ``"rejection"`` alone, for a table with a column for each test.
             across: Whether the columns run over each ``"parameter"``, or over each ``"method"``.
             mcse: Whether each measure is followed by its Monte Carlo standard error.
         """
-        return summary.wide(self.summary(use), measures, across, bool(mcse))
+        names = summary.table_measures(measures, self._kinds, bool(self._tests))
+        if names == [REJECTION]:
+            return summary.wide_rejections(self.rejections(), bool(mcse))
+        return summary.wide(self.summary(use), names, across, bool(mcse))
 
     def to_csv(self, path: _Path | None = None, **table: Any) -> str:
         """``table(**table)`` as CSV at full precision, also written to ``path`` if one is given."""
@@ -162,7 +194,10 @@ class Study:
     def estimates(
         self, setting: str | int | None = None, n: int | None = None, method: str | None = None
     ) -> pd.DataFrame:
-        """A row for each replication: its estimates, their errors in ``*_se`` if any, and its ``status``."""
+        """A row for each replication: its estimates, their errors in ``*_se`` if any, and its ``status``.
+
+        The ends of each further kind of interval are in ``*_<kind>_low`` and ``*_<kind>_high``.
+        """
         import pandas as pd
 
         outcome = self._outcome(setting, n)
@@ -171,53 +206,87 @@ class Study:
         if i in outcome.with_errors:
             errors = records.errors[outcome.with_errors.index(i)]
             columns += zip((f"{name}_se" for name in outcome.truth), errors, strict=True)
+        for (place, kind), ends in zip(outcome.with_ends, records.ends, strict=True):
+            if place == i:
+                for name, (low, high) in zip(outcome.truth, ends.swapaxes(0, 1), strict=True):
+                    columns += [(f"{name}_{kind}_low", low), (f"{name}_{kind}_high", high)]
         columns.append(("status", records.status[i]))
         table = pd.DataFrame(dict(enumerate(values for _, values in columns)))
         return table.set_axis([name for name, _ in columns], axis=1).rename_axis("replication")
 
     def sample(self, replication: int, setting: str | int | None = None, n: int | None = None) -> Any:
-        """The data of one replication, counted from 0: an array, or a ``Sample`` under censoring."""
+        """The data of one replication, counted from 0: an array, or a ``Sample`` under censoring.
+
+        With a stress sample it is a pair: the strengths and the stresses.
+        """
         outcome, index = self._outcome(setting, n), whole(replication, "replication")
         if index >= (count := outcome.records.status.shape[-1]):
             raise ValueError(f"replication must be from 0 to {count - 1}, not {index}")
-        sampler = outcome.sampler
-        if sampler is None:
+        samplers, device = outcome.samplers, default_device()
+        if not samplers:
             described = self._design["settings"][self.settings.index(outcome.setting)]
-            sampler = build_sampler(described, self._design["seed"], outcome.n, self._families)
-            if not np.isclose(checksum(sampler.draw(0, 1, default_device())[0]), outcome.checksum, 1e-8, 0):
+            samplers = build_samplers(described, self._design["seed"], outcome.n, self._families)
+            opening = sum(checksum(sampler.draw(0, 1, device)[0]) for sampler in samplers)
+            if not np.isclose(opening, outcome.checksum, 1e-8, 0):
                 raise ValueError(
                     f"the samples of {outcome.setting} cannot be drawn again: the family's code is not "
                     f"what it was when lifejax {self._versions['lifejax']} ran the study"
                 )
-        sample: Sample = sampler.draw(index, 1, default_device())[0]
-        return sample if sampler.censoring else sample.lower
+        samples = [sampler.draw(index, 1, device)[0] for sampler in samplers]
+        data = tuple(sample if samplers[0].censoring else sample.lower for sample in samples)
+        return data if len(data) > 1 else data[0]
 
     def save(self, path: _Path) -> None:
         """Store the design, the library versions and every estimate, for ``lifejax.load_study``."""
         save_study(Path(path), self._design, self._versions, self._outcomes)
 
     def __repr__(self) -> str:
-        table, more = self._shown()
-        return "\n".join([self._heading(), formats.as_text(table, 4), *more, self.note()])
+        tables, more = self._shown()
+        text = "\n\n".join(formats.as_text(table, 4) for table in tables)
+        return "\n".join([self._heading(), text, *more, self.note()])
 
     def _repr_html_(self) -> str:
-        table, more = self._shown()
-        after = html.escape(" ".join([*more, self.note()]))
-        return (
-            f"<p><strong>{html.escape(self._heading())}</strong></p>{formats.as_html(table, 4)}<p>{after}</p>"
-        )
+        tables, more = self._shown()
+        text, after = "".join(formats.as_html(table, 4) for table in tables), " ".join([*more, self.note()])
+        return f"<p><strong>{html.escape(self._heading())}</strong></p>{text}<p>{html.escape(after)}</p>"
+
+    @property
+    def _kinds(self) -> list[str]:
+        return self._outcomes[0].kinds
+
+    @property
+    def _tests(self) -> list[str]:
+        return list(self._design["tests"]) if len(self._outcomes[0].records.p_values) else []
+
+    @property
+    def _alpha(self) -> float:
+        # Rounded, since a bootstrap's p-value may be just 0.1, which 1 - 0.9 falls short of.
+        return round(1 - self.level, 12)
+
+    def _require_tests(self) -> list[str]:
+        if not self._tests:
+            raise ValueError("the study has no tests: pass tests= to simulate")
+        return self._tests
 
     def _heading(self) -> str:
         counts = self._design["replications"]
         runs = f"{counts[0]:,}" if len(set(counts)) == 1 else f"{min(counts):,} to {max(counts):,}"
         return f"Study of {runs} replications for each setting and n, seed {self._design['seed']}"
 
-    def _shown(self) -> tuple[pd.DataFrame, list[str]]:
+    def _usual_measures(self) -> list[Sequence[str]]:
+        """Those of each table that is shown unless others are asked for."""
         unknown = any(np.isnan(value) for outcome in self._outcomes for value in outcome.truth.values())
-        table = self.table(("mean", "variance") if unknown else ("bias", "mse"))
-        return table.head(_SHOWN), [f"... and {len(table) - _SHOWN} more rows in table()."] * (
-            len(table) > _SHOWN
-        )
+        tables: list[Sequence[str]] = [("mean", "variance") if unknown else ("bias", "mse")]
+        if self._kinds:
+            tables += [[name] for name in OF_INTERVALS]
+        if self._tests:
+            tables.append([REJECTION])
+        return tables
+
+    def _shown(self) -> tuple[list[pd.DataFrame], list[str]]:
+        tables = [self.table(measures) for measures in self._usual_measures()]
+        more = len(tables[0]) - _SHOWN
+        return [table.head(_SHOWN) for table in tables], [f"... and {more} more rows in table()."] if more > 0 else []
 
     def _outcome(self, setting: str | int | None, n: int | None) -> Outcome:
         names = self.settings

@@ -13,8 +13,9 @@ import numpy as np
 from ..._status import Status
 from . import measures
 from ..design.checks import one_of, sequence
-from .measures import MEASURES, MISSING
+from .measures import MEASURES, MISSING, OF_INTERVALS, REJECTION
 from .records import Records
+from ..design.methods import INTERVALS
 from ..design.sampler import Sampler
 
 if TYPE_CHECKING:
@@ -30,15 +31,21 @@ _CELL = ["setting", "n"]
 
 @dataclass(frozen=True)
 class Outcome:
-    """The results of one setting at one size. A loaded study has no sampler until one is needed."""
+    """The results of one setting at one size. A loaded study has no samplers until they are needed."""
 
     setting: str
     n: int
     truth: dict[str, float]
     with_errors: tuple[int, ...]
+    with_ends: tuple[tuple[int, str], ...]
+    """The place of the method, and the kind, of each interval beside Wald's."""
     checksum: float
     records: Records
-    sampler: Sampler | None = None
+    samplers: tuple[Sampler, ...] = ()
+
+    @property
+    def kinds(self) -> list[str]:
+        return list(dict.fromkeys(kind for _, kind in self.with_ends))
 
 
 def rows(
@@ -80,7 +87,32 @@ def rows(
                 },
                 **counts,
                 "censored": censored,
+                **_of_other_intervals(outcome, i, j, used, truth),
             }
+
+
+def _of_other_intervals(outcome: Outcome, method: int, quantity: int, used: Any, truth: float) -> dict[str, Any]:
+    columns: dict[str, Any] = {}
+    for kind in outcome.kinds:
+        ends = np.empty((2, 0))
+        if (method, kind) in outcome.with_ends:
+            ends = outcome.records.ends[outcome.with_ends.index((method, kind)), :, quantity]
+            ends = ends[:, used & ~np.isnan(ends).any(axis=0)]
+        for name, (value, error) in measures.of_ends(ends[0], ends[1], truth).items():
+            columns |= {f"{name}_{kind}": value, f"{name}_{kind}_mcse": error}
+        columns[f"intervals_{kind}"] = ends.shape[1]
+    return columns
+
+
+def rejection_rows(outcome: Outcome, tests: Sequence[str], alpha: float) -> Iterator[dict[str, Any]]:
+    """A row for each test."""
+    for test, p_values in zip(tests, outcome.records.p_values, strict=True):
+        given = p_values[~np.isnan(p_values)]
+        share, error = measures.share(given <= alpha)
+        yield {
+            **{"setting": outcome.setting, "n": outcome.n, "test": test, "alpha": alpha},
+            **{REJECTION: share, f"{REJECTION}_mcse": error, "replications": len(p_values), "used": len(given)},
+        }
 
 
 def _chosen(values: np.ndarray, mask: np.ndarray) -> np.ndarray:
@@ -94,9 +126,28 @@ def measure_names(given: Any, allowed: Sequence[str]) -> list[str]:
     return list(dict.fromkeys(names))
 
 
-def ranking(summary: pd.DataFrame, by: Any, level: float, overall: bool) -> pd.DataFrame:
+def measures_with(kinds: Sequence[str]) -> list[str]:
+    """Those of the estimates of a study that has these kinds of interval beside Wald's."""
+    return [*MEASURES, *(f"{name}_{kind}" for name in OF_INTERVALS for kind in kinds)]
+
+
+def table_measures(given: Any, kinds: Sequence[str], has_tests: bool) -> list[str]:
+    """The checked measures of one table, in which coverage and length stand for those of every kind."""
+    names = measure_names(given, [*measures_with(INTERVALS), REJECTION])
+    for name in names:
+        if name == REJECTION and not has_tests:
+            raise ValueError(f"the measure {name!r} needs a study with tests")
+        if name == REJECTION and len(names) > 1:
+            raise ValueError(f"the measure {name!r} is one of tests, so it needs a table of its own")
+        if name not in (*measures_with(kinds), REJECTION):
+            raise ValueError(f"the measure {name!r} needs a study with {name.partition('_')[2]!r} in intervals")
+    groups = ([name, *(f"{name}_{kind}" for kind in kinds if name in OF_INTERVALS)] for name in names)
+    return list(dict.fromkeys(name for group in groups for name in group))
+
+
+def ranking(summary: pd.DataFrame, by: Any, kinds: Sequence[str], level: float, overall: bool) -> pd.DataFrame:
     """See ``Study.ranking``."""
-    names = measure_names(by, [name for name in MEASURES if name != "mean"])
+    names = measure_names(by, [name for name in measures_with(kinds) if name != "mean"])
     keys = [*_CELL, "method"]
     table = summary.drop_duplicates(keys)[[*keys, "used", "deficiency", "deficiency_mcse"]].reset_index(
         drop=True
@@ -104,8 +155,9 @@ def ranking(summary: pd.DataFrame, by: Any, level: float, overall: bool) -> pd.D
     score = "deficiency"
     if names != ["deficiency"]:
         losses = summary[names].abs()
-        if "coverage" in names:
-            losses["coverage"] = (summary["coverage"] - level).abs()
+        for name in names:
+            if name.startswith("coverage"):
+                losses[name] = (summary[name] - level).abs()
         groups = losses.groupby([summary[key] for key in [*_CELL, "parameter"]], sort=False)
         # A method that lacks a measure comes last in it, unless all of them lack it.
         partial = groups.rank(na_option="bottom").where(groups.transform("count") > 0)
@@ -119,16 +171,29 @@ def ranking(summary: pd.DataFrame, by: Any, level: float, overall: bool) -> pd.D
     return totals.assign(rank=totals["rank_sum"].rank()).sort_values("rank", kind="stable", ignore_index=True)
 
 
-def wide(summary: pd.DataFrame, chosen: Any, across: str, mcse: bool) -> pd.DataFrame:
+def wide_rejections(rejections: pd.DataFrame, mcse: bool) -> pd.DataFrame:
+    """A row for each setting and n, and a column for each test."""
+    import pandas as pd
+
+    shown = [REJECTION, f"{REJECTION}_mcse"] if mcse else [REJECTION]
+    if (rejections["used"] < rejections["replications"]).any():
+        shown.append("used")
+    tests = rejections["test"].unique()
+    index = pd.MultiIndex.from_frame(rejections[_CELL].drop_duplicates())
+    values = np.hstack([rejections[name].to_numpy(float).reshape(-1, len(tests)) for name in shown])
+    return pd.DataFrame(values, index, pd.MultiIndex.from_product([shown, tests], names=["measure", "test"]))
+
+
+def wide(summary: pd.DataFrame, names: Sequence[str], across: str, mcse: bool) -> pd.DataFrame:
     """See ``Study.table``."""
     import pandas as pd
 
-    names = measure_names(chosen, MEASURES)
     by_method = one_of(across, ("parameter", "method"), "layout") == "method"
     shown = [name + suffix for name in names for suffix in ("", "_mcse")[: 1 + mcse]]
     shown += ["used"] * bool((summary["used"] < summary["replications"]).any())
-    if {"coverage", "length"} & set(names):
-        shown += ["intervals"] * bool(summary["intervals"].between(1, summary["used"] - 1).any())
+    endings = (name.removeprefix(start) for name in names for start in OF_INTERVALS if name.startswith(start))
+    counts = dict.fromkeys(f"intervals{ending}" for ending in endings)
+    shown += [name for name in counts if summary[name].between(1, summary["used"] - 1).any()]
     cells: dict[Any, dict[Any, float]] = {}
     for row in summary.to_dict("records"):
         for name in shown:

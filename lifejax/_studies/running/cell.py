@@ -2,139 +2,142 @@
 
 from __future__ import annotations
 
-import contextlib
-from collections.abc import Collection, Iterable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from functools import partial
 from typing import Any
 
 import numpy as np
 
-from ..._data.sample import Sample
-from ..._distributions.base import Family
-from ..._estimators import as_estimator
-from ..._estimators.terms import spare_slots
-from ..._fit.block import Block
-from ..._fit.plan import Plan
-from ..._models.plain import Plain
+from ..._bayes.losses import Loss
+from ..._bayes.marginal import INTERVALS as CREDIBLE
 from ..._runtime.blocks import capacity, default_device
-from ..design.functions import Routine, estimator_routine
-from ..design.sampler import Sampler, checksum
+from ..design.functions import Routine, Targets, p_value_routine
+from ..design.hypotheses import Bootstrap, Test
+from ..design.sampler import Sampler
 from ..design.settings import Setting
 from ..results.records import Records
+from . import frequentist
+from .arm import Arm, Batch
+from .bayesian import Posteriors
 
 
-def _plans(setting: Setting, methods: Iterable[Any]) -> dict[str, Plan]:
-    """Those of the built-in methods, by name."""
-    built_in = [as_estimator(method) for method in methods if isinstance(method, str)]
-    model, fixed, started = Plain(setting.family), tuple(setting.fixed), tuple(setting.start)
-    return {m.name: Plan(model, m, fixed, started, spare=spare_slots(m, built_in)) for m in built_in}
+@dataclass(frozen=True)
+class Analysis:
+    """What a study asks of every cell.
 
-
-def begin(setting: Setting, n: int, methods: Collection[Any]) -> list[list[Any]]:
-    """Start compiling a setting's sampler and built-in methods, and return the code that each method awaits.
-
-    This waits for none of it, so each function is traced while those before it compile. The size makes no
-    difference to the code. A method that does not suit the setting is left for ``Cell.of`` to refuse.
+    Attributes:
+        methods: By name, an estimator, a loss or a user's function; and ``tests`` a test or such a function.
+        with_ends: The intervals beside Wald's, each as the place of a method and a kind.
+        resamples: The size of each bootstrap.
     """
-    device, awaited = default_device(), {}
-    sample = Sampler.of(0, n, setting.law, setting.outliers, setting.censoring).draw(0, 1, device, True)
-    block = Block(sample, np.ones((1, len(setting.family.parameters))), device)
-    for name, plan in _plans(setting, methods).items():
-        with contextlib.suppress(ValueError):
-            plan.estimator.refuse(plan.family, sample, plan.fixed)
-            awaited[name] = block.begin(plan)
-    return [awaited.get(method, []) if isinstance(method, str) else [] for method in methods]
+
+    methods: Mapping[str, Any]
+    tests: Mapping[str, Any]
+    with_ends: tuple[tuple[int, str], ...]
+    level: float
+    resamples: int
+    seed: int
 
 
 @dataclass(frozen=True)
 class Cell:
-    """All that a thread or a remote worker needs.
+    """All that a thread or a remote worker needs. ``arms`` has the sample, and then any of stresses."""
 
-    Attributes:
-        methods: The plan of each built-in method, or the routine of a user's own.
-        with_errors: The places in ``methods`` of those that give standard errors.
-        given: The fixed and starting values, in the family's order.
-        length: The rows of a sample, or n if that is more.
-        checksum: That of the first replication.
-    """
-
-    sampler: Sampler
-    family: Family
-    fixed: tuple[str, ...]
-    given: tuple[float, ...]
-    methods: tuple[Plan | Routine, ...]
-    with_errors: tuple[int, ...]
-    targets: Routine | None
+    arms: tuple[Arm, ...]
+    targets: Targets | None
+    tests: tuple[Test | Routine, ...]
+    analysis: Analysis
     quantities: int
-    length: int
-    checksum: float
 
     @classmethod
-    def of(
-        cls, setting: Setting, n: int, seed: int, methods: Mapping[str, Any], targets: Routine | None
-    ) -> Cell:
-        """Raises ``ValueError`` where a method has no meaning for the family or the samples."""
-        sampler = Sampler.of(seed, n, setting.law, setting.outliers, setting.censoring)
-        first = sampler.draw(0, 1, default_device())[0]
-        family, fixed = setting.family, tuple(setting.fixed)
-        plans = _plans(setting, methods.values())
-        ready: list[tuple[Any, bool]] = []
-        for name, method in methods.items():
-            if isinstance(method, str):
-                as_estimator(method).refuse(family, first, fixed)
-                ready.append((plans[method], as_estimator(method).has_errors))
+    def of(cls, setting: Setting, n: int, analysis: Analysis, targets: Targets | None) -> Cell:
+        """Raises ``ValueError`` where a method or a test has no meaning for the family or the samples."""
+        arms, examples = [], []
+        for each, size in setting.arms(n):
+            sampler = each.sampler(analysis.seed, size)
+            examples.append(sampler.draw(0, 1, default_device())[0])
+            arms.append(Arm.of(each, sampler, examples[-1], analysis.methods))
+        tests: list[Test | Routine] = []
+        for name, test in analysis.tests.items():
+            if isinstance(test, Test):
+                test.refuse(setting.family, setting.fixed, examples[0])
+                tests.append(test)
             else:
-                ready.append(estimator_routine(name, method, family, fixed, first))
-        return cls(
-            sampler,
-            family,
-            fixed,
-            tuple((setting.fixed | setting.start).get(name, 0.0) for name in family._names()),
-            tuple(method for method, _ in ready),
-            tuple(i for i, (_, has_errors) in enumerate(ready) if has_errors),
-            targets,
-            len(setting.truth),
-            max(n, len(first.lower)),
-            checksum(first),
-        )
+                tests.append(p_value_routine(name, test, examples))
+        return cls(tuple(arms), targets, tuple(tests), analysis, len(setting.truth))
+
+    @property
+    def with_errors(self) -> tuple[int, ...]:
+        """The places of the methods that give standard errors."""
+        return tuple(i for i, source in enumerate(self.arms[0].errors_from) if source)
+
+    @property
+    def samplers(self) -> tuple[Sampler, ...]:
+        return tuple(arm.sampler for arm in self.arms)
+
+    @property
+    def length(self) -> int:
+        return max(arm.length for arm in self.arms)
+
+    @property
+    def checksum(self) -> float:
+        return sum(arm.checksum for arm in self.arms)
 
     def empty(self, count: int) -> Records:
-        censored = self.sampler.censoring is not None
-        return Records.empty(len(self.methods), len(self.with_errors), self.quantities, censored, count)
+        sizes = len(self.analysis.methods), len(self.with_errors), self.quantities
+        censored = self.arms[0].sampler.censoring is not None
+        return Records.empty(*sizes, censored, count, len(self.analysis.with_ends), len(self.tests))
 
     def compute(self, start: int, stop: int, device: Any, order: Sequence[int] | None = None) -> Records:
         """Outcomes of replications ``start`` to ``stop``, a block at a time, the methods in ``order``."""
         records, rows = self.empty(stop - start), capacity(self.length, device)
         for first in range(start, stop, rows):
-            count = min(rows, stop - first)
-            part = slice(first - start, first - start + count)
-            sample = self.sampler.draw(first, count, device)
-            if len(records.failures):
-                records.failures[0, part] = sample._weights_of("exact").sum(axis=-1)
-            block = Block(sample, self._given(count), device)
-            for i in order or range(len(self.methods)):
-                values, errors, records.status[i, part] = self._estimate(
-                    self.methods[i], sample, block, device
-                )
-                records.values[i, :, part] = values.T
-                if i in self.with_errors:
-                    records.errors[self.with_errors.index(i), :, part] = errors.T
+            batches = [Batch(arm, first, min(rows, stop - first), device) for arm in self.arms]
+            part = Records(*(array[..., first - start : first - start + rows] for array in records))
+            if len(part.failures):
+                part.failures[0] = batches[0].sample._weights_of("exact").sum(axis=-1)
+            self._estimate(batches, order or range(len(self.analysis.methods)), part)
+            self._test(batches, part)
         return records
 
-    def _given(self, count: int) -> np.ndarray:
-        return np.broadcast_to(np.array(self.given), (count, len(self.given)))
+    def _estimate(self, batches: Sequence[Batch], order: Sequence[int], part: Records) -> None:
+        analysis, targets, posteriors = self.analysis, self.targets, None
+        for i in order:
+            if isinstance(method := self.arms[0].methods[i], Loss):
+                posteriors = posteriors or self._posteriors(batches)
+                found = posteriors.estimates(method)
+            else:
+                found = frequentist.estimates(batches, i, targets)
+            part.values[i], part.status[i] = found.values.T, found.status
+            if i in self.with_errors:
+                part.errors[self.with_errors.index(i)] = found.errors.T
+            for ends, (place, kind) in zip(part.ends, analysis.with_ends, strict=True):
+                if place != i:
+                    continue
+                if posteriors and kind in CREDIBLE:
+                    ends[...] = posteriors.ends[kind]
+                elif kind == "bootstrap":
+                    ends[...] = frequentist.bootstrap_ends(
+                        batches, i, targets, found, analysis.resamples, analysis.level
+                    )
+                else:
+                    ends[...] = frequentist.confidence_ends(batches, i, targets, found, kind, analysis.level)
 
-    def _estimate(
-        self, method: Plan | Routine, sample: Sample, block: Block, device: Any
-    ) -> Sequence[np.ndarray]:
-        """The free parameters and targets of each sample, their standard errors, and the status."""
-        if isinstance(method, Routine):
-            params, se, correlation, status = method(device, sample, self._given(len(sample.lower)))
-        else:
-            found = block.estimate(method, likelihoods=False)
-            params, se, correlation, status = found.params, found.se, found.correlation, found.status
-        free = [i for i, name in enumerate(self.family._names()) if name not in self.fixed]
-        if self.targets is None:
-            return params[:, free], se[:, free], status
-        values, errors = self.targets(device, params, se, correlation)
-        return np.hstack([params[:, free], values]), np.hstack([se[:, free], errors]), status
+    def _posteriors(self, batches: Sequence[Batch]) -> Posteriors:
+        losses = [method for method in self.arms[0].methods if isinstance(method, Loss)]
+        kinds = [kind for _, kind in self.analysis.with_ends if kind in CREDIBLE]
+        return Posteriors(batches, self.targets, losses, kinds, self.analysis.level, self.analysis.seed)
+
+    def _test(self, batches: Sequence[Batch], part: Records) -> None:
+        batch, found = batches[0], {}
+        bootstrap = Bootstrap(self.analysis.resamples, partial(batch.generators, "tests"))
+        for p_values, test in zip(part.p_values, self.tests, strict=True):
+            if isinstance(test, Routine):
+                found[test] = test(batch.device, *(each.sample for each in batches))
+                if np.any((found[test] < 0) | (found[test] > 1)):
+                    name = list(self.analysis.tests)[self.tests.index(test)]
+                    raise ValueError(f"the test {name!r} must give a p-value between 0 and 1, or NaN")
+            elif test not in found:
+                found |= test.p_values(batch.fit(batch.arm.likelihood), bootstrap)
+            p_values[...] = found[test]

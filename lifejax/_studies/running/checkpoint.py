@@ -11,8 +11,11 @@ import zipfile
 from collections import defaultdict
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from pathlib import Path
-from typing import Any, NoReturn
+from typing import Any, NamedTuple, NoReturn
 
+import numpy as np
+
+from ..design.functions import OWN_ERRORS
 from ..results import archive
 from ..results.records import Records
 
@@ -20,6 +23,20 @@ FORMAT, VERSION = "lifejax checkpoint", 1
 _MANIFEST = "checkpoint.json"
 _CHANGED_CODE = "the code of a family, estimator or target has changed"
 _BLOCK = re.compile(r"cell(\d+)-(\d+)-(\d+)\.npz")
+# The only sources of standard errors in the releases whose blocks do not say which methods have them.
+_FIRST_SOURCES = ("mle", OWN_ERRORS)
+
+
+class Layout(NamedTuple):
+    """That of a cell's records."""
+
+    like: Records
+    errors_from: Sequence[str | None]
+    """For each method, the source of its standard errors, if it has any."""
+
+    @property
+    def with_errors(self) -> list[int]:
+        return [i for i, source in enumerate(self.errors_from) if source]
 
 
 class Checkpoint:
@@ -30,7 +47,7 @@ class Checkpoint:
         build: The versions that ran it, which may differ from one run to the next.
         code: Digests of users' code, which can be compared only within one build. None is unknown.
         reproduces: For code that cannot be compared, whether a stored block comes out again, exactly or not.
-        like: Records with the layout of each cell.
+        layouts: That of each cell.
     """
 
     def __init__(
@@ -40,9 +57,9 @@ class Checkpoint:
         build: Mapping[str, str],
         code: list[str | None],
         reproduces: Callable[[int, int, Records, bool], bool],
-        like: Sequence[Records],
+        layouts: Sequence[Layout],
     ) -> None:
-        self.folder = Path(folder)
+        self.folder, self._layouts = Path(folder), layouts
         manifest = {"format": FORMAT, "version": VERSION, **build, **design, "code": code}
         text = json.dumps(manifest, indent=1, allow_nan=False).encode()
         if self.folder.exists() and not self.folder.is_dir():
@@ -68,14 +85,14 @@ class Checkpoint:
         if found != wanted:
             self._refuse(f"belongs to another study ({_difference(found, wanted, '')})")
         if None in code or (code and not same_build):
-            for cell, records in enumerate(like):
-                for start, part in itertools.islice(self._sound_blocks(cell, records), 1):
+            for cell in range(len(layouts)):
+                for start, part in itertools.islice(self._sound_blocks(cell), 1):
                     if not reproduces(cell, start, part, same_build):
                         self._refuse(f"belongs to another study ({_CHANGED_CODE})")
 
-    def _sound_blocks(self, cell: int, like: Records) -> Iterator[tuple[int, Records]]:
+    def _sound_blocks(self, cell: int) -> Iterator[tuple[int, Records]]:
         for start, stop in sorted(self._ranges[cell]):
-            if part := self._read(cell, start, stop, like):
+            if part := self._read(cell, start, stop):
                 yield start, part
 
     def _parsed(self, text: bytes) -> dict[str, Any]:
@@ -93,26 +110,36 @@ class Checkpoint:
         """Fill in a cell's sound blocks, and return the ranges of replications that are still to do."""
         total, reached, gaps = records.status.shape[-1], 0, []
         for start, stop in sorted(self._ranges[cell]):
-            if start < total and stop > reached and (part := self._read(cell, start, stop, records)):
+            if start < total and stop > reached and (part := self._read(cell, start, stop)):
                 records.put(start, part)
                 gaps.append((reached, start))
                 reached = stop
         return [(start, stop) for start, stop in [*gaps, (reached, total)] if start < stop]
 
     def keep(self, cell: int, start: int, stop: int, part: Records) -> None:
+        header = self._header(cell, start, stop) | {"with_errors": self._layouts[cell].with_errors}
         # A block that a power cut spoils fails its checksum, so there is no need to wait for the disk.
-        archive.write(self._path(cell, start, stop), self._header(cell, start, stop), part._asdict(), False)
+        archive.write(self._path(cell, start, stop), header, part.members(), False)
 
-    def _read(self, cell: int, start: int, stop: int, like: Records) -> Records | None:
+    def _read(self, cell: int, start: int, stop: int) -> Records | None:
+        """A sound block. Errors that a method did not yet give when it was stored are NaN."""
+        like, errors_from = layout = self._layouts[cell]
+        at_first = [i for i, source in enumerate(errors_from) if source in _FIRST_SOURCES]
         try:
             with zipfile.ZipFile(self._path(cell, start, stop)) as file:
-                if archive.read_header(file) != self._header(cell, start, stop):
+                header = dict(archive.read_header(file))
+                stored = list(header.pop("with_errors", at_first))
+                if header != self._header(cell, start, stop):
                     return None
-                return Records(
-                    *(archive.read_array(file, *pair, stop - start) for pair in like._asdict().items())
-                )
-        except (OSError, *archive.DAMAGE):
+                like = like._replace(errors=np.empty((len(stored), *like.errors.shape[1:])))
+                part = like.read(file, "", stop - start)
+        except (OSError, TypeError, *archive.DAMAGE):
             return None
+        errors = np.full((len(layout.with_errors), *part.errors.shape[1:]), np.nan)
+        for row, place in zip(errors, layout.with_errors, strict=True):
+            if place in stored:
+                row[...] = part.errors[stored.index(place)]
+        return part._replace(errors=errors)
 
     def _path(self, cell: int, start: int, stop: int) -> Path:
         return self.folder / f"cell{cell}-{start}-{stop}.npz"

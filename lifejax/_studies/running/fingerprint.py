@@ -15,24 +15,18 @@ from ..._distributions.base import Distribution, Family
 from ..._models.plain import Plain
 from ..._runtime.cache import digest_of_function
 from ..._solver.standardise import standardise
-from ..._status import Status
 from ..design.functions import Routine
 from ..design.philox import key_from
 from ..design.settings import Setting
-from ..results.records import Records
 from .cell import Cell
-
-_REPLAYED = 256
-# Another version of the solver may settle on another optimum now and then. Changed code changes far more.
-_SHARE_THAT_MAY_MOVE = 0.02
-_TOLERANCE = 1e-6
 
 
 def digests(settings: Sequence[Setting], cells: Sequence[Cell]) -> list[str | None]:
     """One for each piece of code that is not the package's; None for one that calls back into Python."""
+    settings = [*settings, *(s.stress for s in settings if s.stress)]
     laws = [s.law for s in settings] + [s.outliers[0] for s in settings if s.outliers]
     laws += [law for s in settings if isinstance(law := getattr(s.censoring, "law", None), Distribution)]
-    kinds = {jax.tree.structure(law): law for law in laws if not is_catalogued(type(law))}
+    kinds = {jax.tree.structure(law): law for law in laws if _is_own(law)}
     found = [digest_of_function(_draws, law, np.zeros(3, np.uint32)) for law in kinds.values()]
     for family in dict.fromkeys(s.family for s in settings if not is_catalogued(s.family)):
         found.append(
@@ -40,10 +34,23 @@ def digests(settings: Sequence[Setting], cells: Sequence[Cell]) -> list[str | No
                 functools.partial(_formulas, family), np.ones(len(family.parameters)), np.ones(8)
             )
         )
-    own = dict.fromkeys(
-        item for cell in cells for item in (*cell.methods, cell.targets) if isinstance(item, Routine)
-    )
+    priors = {jax.tree.structure(law): law for s in settings for law in s.priors.values()}
+    found += [digest_of_function(_density, law, np.ones(8)) for law in priors.values() if _is_own(law)]
+    own = dict.fromkeys(item for cell in cells for item in _parts(cell) if isinstance(item, Routine))
     return found + [digest_of_function(routine.function, None, routine.example, ()) for routine in own]
+
+
+def _is_own(law: Distribution) -> bool:
+    return not is_catalogued(type(law))
+
+
+def _parts(cell: Cell) -> list[Any]:
+    methods = [method for arm in cell.arms for method in arm.methods]
+    return [*methods, cell.targets and cell.targets.with_errors, *cell.tests]
+
+
+def _density(law: Distribution, x: Any) -> Any:
+    return law._logpdf(x), law._support()
 
 
 def _draws(law: Distribution, words: Any) -> Any:
@@ -55,14 +62,3 @@ def _formulas(family: Family, values: Any, x: Any) -> Any:
     starts = family._starts(standardise(Plain(family), Sample(x))[1])
     ranges = [(p.low, p.high, p.low_closed, p.high_closed) for p in family.parameters]
     return d._logpdf(x), d._logsf(x), d._logcdf(x), d._support(), starts, ranges
-
-
-def reproduces(cell: Cell, start: int, stored: Records, device: Any, exactly: bool) -> bool:
-    """Whether a cell, run again on some stored replications, gives what was stored."""
-    count = min(_REPLAYED, stored.status.shape[-1])
-    again, before = cell.compute(start, start + count, device), stored.values[..., :count]
-    alike = np.isclose(again.values, before, rtol=0 if exactly else _TOLERANCE, atol=0, equal_nan=True)
-    # Where neither run found an estimate, the point at which the search ended means nothing.
-    failed = np.minimum(again.status, stored.status[:, :count]) > Status.BOUNDARY
-    moved = ~(alike.all(axis=1) | failed)
-    return bool(np.all(moved.mean(axis=-1) <= (0 if exactly else _SHARE_THAT_MAY_MOVE)))

@@ -14,10 +14,15 @@ _WORKING_BYTES = 400
 
 
 def require_room(
-    quantities: Sequence[int], replications: dict[int, int], methods: int, with_errors: int
+    quantities: Sequence[int], replications: dict[int, int], methods: int, further: int, tests: int
 ) -> None:
-    """Raise ``ValueError`` for a design that is too large. ``quantities`` counts those of each setting."""
-    each = sum(8 * count * (methods + with_errors) + methods + 4 for count in quantities)
+    """Raise ``ValueError`` for a design that is too large.
+
+    Args:
+        quantities: Their number in each setting.
+        further: The standard errors and ends of intervals that are kept of each.
+    """
+    each = sum(8 * count * (methods + further) + methods + 4 + 8 * tests for count in quantities)
     stored = each * sum(replications.values()) + _SUMMARY_BYTES * max(replications.values())
     working = _WORKING_BYTES * max(replications) * min(threads(), sum(replications.values()))
     remedy = "replications, settings or methods" if stored > working else "units in a sample, or threads"

@@ -2,29 +2,36 @@
 
 from __future__ import annotations
 
+import contextlib
 import os
 import platform
-from collections.abc import Callable, Mapping, Sequence
+import warnings
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from typing import Any
 
 import jax
 import numpy as np
 
 from ..._arrays import require_float64
+from ..._bayes.losses import Loss
 from ..._distributions.base import Distribution
-from ..._estimators import as_estimator
 from ..._runtime.blocks import default_device, in_parallel
 from ..._runtime.store import build_digest
+from ..._status import FitWarning
 from ..._version import __version__
 from ..design import checks
 from ..design.descriptions import describe_setting
-from ..design.functions import named_target, target_routine
+from ..design.functions import STRESS_STRENGTH, Targets, named_target
+from ..design.hypotheses import named_test
+from ..design.methods import interval_kinds, named_method, with_ends
+from ..design.reliability import stress_strength
 from ..design.settings import Setting, make_settings
 from ..results.records import Records
 from ..results.study import Outcome, Study
-from . import fingerprint, memory, runner
-from .cell import Cell, begin
-from .checkpoint import Checkpoint
+from . import fingerprint, memory, replay, runner
+from .arm import begin
+from .cell import Analysis, Cell
+from .checkpoint import Checkpoint, Layout
 
 
 def simulate(
@@ -40,7 +47,12 @@ def simulate(
     truth: Any = None,
     outliers: Any = None,
     censoring: Any = None,
+    priors: Any = None,
+    stress: Any = None,
     targets: Any = None,
+    intervals: str | Sequence[str] | None = None,
+    tests: Any = None,
+    resamples: int = 1000,
     level: float = 0.95,
     checkpoint: str | os.PathLike[str] | None = None,
     executor: Any = None,
@@ -49,14 +61,16 @@ def simulate(
     """Run a Monte Carlo study: settings by sample sizes by methods, every method on the same samples.
 
     A replication's sample depends only on the seed, its setting, n and its index. Each argument from
-    ``family`` to ``censoring`` is one value for all settings, or a list with a value for each.
+    ``family`` to ``stress`` is one value for all settings, or a list with a value for each.
 
     Args:
         d: The law of the data: one, a list, or a dict by name. Each is a setting.
         n: The sample sizes.
         methods: Names as in ``lifejax.fit``, and your own JAX functions; or a dict of these by name. A
             function gets one sample (an array, or a ``Sample`` if censored) and returns a dict of estimates,
-            that dict and one of standard errors, a distribution or a ``Fit``.
+            that dict and one of standard errors, a distribution or a ``Fit``. ``"bayes"`` is the posterior
+            mean, and shares its posterior with ``"bayes_median"``, ``"bayes_linex(c)"`` and
+            ``"bayes_general_entropy(k)"``.
         replications: One number, a list or dict with one for each n, or a function of n.
         family: What to fit. By default the family of ``truth`` or of ``d``.
         fixed: Values to hold, by name; or a list of names to hold at the truth.
@@ -64,9 +78,19 @@ def simulate(
         truth: What to compare estimates with, if not d: a distribution, or a dict by parameter and target.
         outliers: A law and how many values of each sample it gives (a count, a share or a dict by n).
         censoring: A plan from ``lifejax.censoring``.
+        priors: For the Bayesian methods, as in ``lifejax.posterior``.
+        stress: The law of a second, independent sample, or that and its size. Its parameters are studied as
+            ``stress_<name>``, and the chance that a value of the first exceeds one of its own as
+            ``stress_strength``.
         targets: Functions of the distribution to study too: a list such as ``["sf(1.5)", "quantile(0.1)"]``,
             or a dict of such texts and JAX functions by name.
-        level: The confidence level of the Wald intervals.
+        intervals: Kinds to study beside Wald's, for each method that has them: ``"transformed"``,
+            ``"profile"``, ``"bootstrap"``, and the credible ``"equal_tail"`` and ``"hpd"``.
+        tests: Those whose size or power ``Study.rejections`` gives: ``"ks"``, ``"cvm"`` and ``"ad"``;
+            text such as ``"lr(shape=1)"`` or ``"lr(exponential)"``; and JAX functions from a sample to a
+            p-value.
+        resamples: The size of each replication's bootstrap, for intervals and tests.
+        level: That of the intervals.
         checkpoint: A folder for finished blocks. The same call resumes from it, also with more replications.
         executor: A Dask client, or a ``concurrent.futures`` executor, to run the blocks.
         progress: Whether to show a bar, by default on a terminal; or a function of (done, total).
@@ -77,48 +101,62 @@ def simulate(
     require_float64()
     counts = checks.replications_by_size(n, replications)
     seed, level = checks.whole(seed, "seed"), checks.number(level, "level", 0, 1)
-    methods, targets, executor = (
-        _named(methods, "method"),
-        _named(targets, "target"),
-        runner.as_executor(executor),
-    )
+    executor, kinds = runner.as_executor(executor), interval_kinds(intervals)
+    methods, targets, tests = _named(methods, "method"), _named(targets, "target"), _named(tests, "test")
     if not methods:
         raise ValueError("methods is empty")
-    for method in methods.values():
-        if not callable(method):
-            as_estimator(method)
-    functions = {name: t if callable(t) else named_target(t) for name, t in targets.items()}
+    chosen, functions = _resolved(methods, named_method), _resolved(targets, named_target)
+    ends, resamples = with_ends(list(chosen.values()), kinds), checks.whole(resamples, "resamples", 2)
+    analysis = Analysis(chosen, _resolved(tests, named_test), ends, level, resamples, seed)
     options = {"family": family, "fixed": fixed, "start": start, "truth": truth}
-    settings = make_settings(d, options | {"outliers": outliers, "censoring": censoring}, functions)
-    with_errors = sum(callable(method) or as_estimator(method).has_errors for method in methods.values())
-    memory.require_room([len(setting.truth) for setting in settings], counts, len(methods), with_errors)
+    options |= {"outliers": outliers, "censoring": censoring, "priors": priors}
+    if stress is not None:
+        if STRESS_STRENGTH in targets:
+            raise ValueError(f"a study with a stress sample has the target {STRESS_STRENGTH!r} already")
+        options["stress"], targets[STRESS_STRENGTH] = stress, STRESS_STRENGTH
+        functions[STRESS_STRENGTH] = stress_strength
+    settings = make_settings(d, options, functions)
+    if priors is not None and not any(isinstance(method, Loss) for method in chosen.values()):
+        raise ValueError("priors are given, but no method is Bayesian: add 'bayes' to methods")
+    with_errors = sum(getattr(method, "has_errors", callable(method)) for method in chosen.values())
+    quantities = [len(setting.truth) for setting in settings]
+    memory.require_room(quantities, counts, len(methods), with_errors + 2 * len(ends), len(tests))
 
-    families = {setting.family for setting in settings}
-    compiled = {family: target_routine(family, functions) for family in families if functions}
+    design: dict[str, Any] = {"seed": seed, "n": list(counts)}
+    design |= {"methods": _texts(methods), "targets": _texts(targets)}
+    design["settings"] = [describe_setting(setting) for setting in settings]
+    if kinds or tests:
+        design |= {"intervals": kinds, "tests": _texts(tests), "resamples": resamples}
+    fitted = {setting.families for setting in settings if functions}
+    compiled = {each: Targets.of(each, functions, design["targets"].values()) for each in fitted}
     places = [(setting, size) for setting in settings for size in counts]
-    begun = [begin(setting, min(counts), methods.values()) for setting in settings if executor is None]
-    cells = in_parallel(lambda p: Cell.of(p[0], p[1], seed, methods, compiled.get(p[0].family)), places)
-    design = {
-        "seed": seed,
-        "n": list(counts),
-        "methods": {name: None if callable(method) else method for name, method in methods.items()},
-        "targets": {name: None if callable(target) else target for name, target in targets.items()},
-        "settings": [describe_setting(setting) for setting in settings],
-    }
+    begun = [begin(setting, min(counts), chosen.values()) for setting in settings if executor is None]
+    cells = in_parallel(lambda p: Cell.of(*p, analysis, compiled.get(p[0].families)), places)
     store = None if checkpoint is None else _checkpoint(checkpoint, design, settings, cells)
-    records = runner.run(
-        cells,
-        [codes for codes in begun for _ in counts],
-        [counts[size] for _, size in places],
-        store,
-        executor,
-        progress,
-    )
+    awaited, wanted = [codes for codes in begun for _ in counts], [counts[size] for _, size in places]
+    with _counting_failures() if kinds or tests else contextlib.nullcontext():
+        records = runner.run(cells, awaited, wanted, store, executor, progress)
     outcomes = [
-        Outcome(setting.name, size, setting.truth, cell.with_errors, cell.checksum, kept, cell.sampler)
+        Outcome(setting.name, size, setting.truth, cell.with_errors, ends, cell.checksum, kept, cell.samplers)
         for (setting, size), cell, kept in zip(places, cells, records, strict=True)
     ]
     return Study(design | {"replications": list(counts.values()), "level": level}, _versions(store), outcomes)
+
+
+@contextlib.contextmanager
+def _counting_failures() -> Iterator[None]:
+    """The summary counts missing intervals and p-values, in place of a warning for each replication."""
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore", FitWarning)
+        yield
+
+
+def _resolved(named: Mapping[str, Any], of_text: Callable[[str], Any]) -> dict[str, Any]:
+    return {name: item if callable(item) else of_text(item) for name, item in named.items()}
+
+
+def _texts(named: Mapping[str, Any]) -> dict[str, str | None]:
+    return {name: None if callable(item) else item for name, item in named.items()}
 
 
 def _named(given: Any, what: str) -> dict[str, Any]:
@@ -156,11 +194,15 @@ def _checkpoint(
     bare = [
         {key: v for key, v in each.items() if key not in ("name", "truth")} for each in design["settings"]
     ]
-    order = [list(design["methods"]), list(design["targets"])]
+    deciding = design | {"settings": bare, "order": [list(design["methods"]), list(design["targets"])]}
+    if design.get("tests"):
+        deciding["order"].append(list(design["tests"]))
+    if design.get("intervals"):
+        deciding["level"] = cells[0].analysis.level
     build = {"lifejax": __version__, "jax": jax.__version__, "build": build_digest()}
 
     def reproduces(cell: int, start: int, stored: Records, exactly: bool) -> bool:
-        return fingerprint.reproduces(cells[cell], start, stored, default_device(), exactly)
+        return replay.reproduces(cells[cell], start, stored, default_device(), exactly)
 
-    like, code = [cell.empty(0) for cell in cells], fingerprint.digests(settings, cells)
-    return Checkpoint(folder, design | {"settings": bare, "order": order}, build, code, reproduces, like)
+    layouts = [Layout(cell.empty(0), cell.arms[0].errors_from) for cell in cells]
+    return Checkpoint(folder, deciding, build, fingerprint.digests(settings, cells), reproduces, layouts)
