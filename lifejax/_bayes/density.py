@@ -103,8 +103,8 @@ class Density:
         """What ``log`` leaves out. NaN under an improper prior."""
         return -self._objective.offset - sum(prior.log_mass for prior in self.priors)
 
-    def climb(self, starts: np.ndarray, iterations: int, held: Any = -1) -> newton.State:
-        """Minimise minus ``log`` from starts by sample, start and coordinate, one of which may be held."""
+    def climb(self, starts: np.ndarray, iterations: int, held: Any = -1) -> Any:
+        """The ``newton.State`` of searches from starts by sample, start and coordinate. One may be held."""
         shared, state = (self._context, np.full(1, iterations)), newton.first_state(starts, held)
 
         def run(exact: bool) -> newton.State:

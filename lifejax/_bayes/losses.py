@@ -22,7 +22,7 @@ class Summary(NamedTuple):
     value: np.ndarray
     """From the draws, so finite even if it ``diverges``."""
     error: np.ndarray
-    """Its numerical error, in posterior standard deviations."""
+    """Its numerical error, over the marginal's ``spread``."""
     diverges: np.ndarray
     """Whether the expectation behind it is infinite."""
 
@@ -45,32 +45,41 @@ class Loss:
         mean, count = marginal.mean, len(marginal.mean)
         if self.name == "median":
             return Summary(marginal.quantiles(np.full(1, 0.5))[:, 0], np.zeros(count), np.zeros(count, bool))
+        # A value beyond floating point is at least as extreme as the last one within it.
+        limits = np.finfo(float)
+        far = np.clip(
+            marginal.far_values, limits.tiny if self.needs_positive_values else limits.min, limits.max
+        )
         summarise = _by_moment if self.constant is None else _by_exponential
-        value, error, log_factor = summarise(self, marginal)
-        varies = marginal.sd > _CONSTANT * np.abs(mean)
-        error = np.where(marginal.tails.is_missed(log_factor), np.inf, error / marginal.sd)
-        return Summary(value, np.where(varies, error, 0.0), varies & marginal.tails.diverges(log_factor))
+        value, error, log_factor = summarise(self, marginal, far)
+        diverges = marginal.tails.diverges(log_factor, far != marginal.far_values)
+        diverges |= ~np.isfinite(value) & ~np.isnan(marginal.values).any(axis=-1)
+        if self == SD:
+            diverges |= MEAN.of(marginal).diverges
+        error = np.where(marginal.tails.is_missed(log_factor), np.inf, error / marginal.spread)
+        is_constant = np.isfinite(mean) & (marginal.spread <= _CONSTANT * np.abs(mean))
+        return Summary(value, np.where(is_constant, 0.0, error), diverges & ~is_constant)
 
 
 MEAN, SD, MEDIAN = Loss("mean"), Loss("sd"), Loss("median")
 
 
-def _by_moment(loss: Loss, marginal: Marginal) -> tuple[np.ndarray, ...]:
-    mean, sd = marginal.mean[:, None], marginal.sd[:, None]
-    standard = (marginal.values - mean) / sd
-    far = np.log1p(np.abs(marginal.far_values - mean[..., None]) / sd[..., None])
+def _by_moment(loss: Loss, marginal: Marginal, far: np.ndarray) -> tuple[np.ndarray, ...]:
+    mean, sd = marginal.mean, marginal.sd
+    standard = (marginal.values - mean[:, None]) / sd[:, None]
+    unit = (marginal.spread if loss == MEAN else sd)[:, None, None]
+    log_factor = np.log(np.abs(far - mean[:, None, None]) + unit) - np.log(unit)
     if loss == MEAN:
-        return marginal.mean, marginal.sd * error_of_sum(marginal.weights * standard), far
-    return marginal.sd, marginal.sd * error_of_sum(marginal.weights * (standard**2 - 1)) / 2, 2 * far
+        return mean, sd * error_of_sum(marginal.weights * standard), log_factor
+    return sd, sd * error_of_sum(marginal.weights * (standard**2 - 1)) / 2, 2 * log_factor
 
 
-def _by_exponential(loss: Loss, marginal: Marginal) -> tuple[np.ndarray, ...]:
+def _by_exponential(loss: Loss, marginal: Marginal, far: np.ndarray) -> tuple[np.ndarray, ...]:
     """``-log(E exp(-c y)) / c``. The general entropy estimate is that of the logarithm."""
     assert loss.constant is not None
     c, in_logs = loss.constant, loss.needs_positive_values
     y, far, centre = (
-        np.log(values) if in_logs else values
-        for values in (marginal.values, marginal.far_values, marginal.mean)
+        np.log(values) if in_logs else values for values in (marginal.values, far, marginal.mean)
     )
     exponents = -c * (y - centre[:, None])
     top = exponents.max(axis=-1)
@@ -78,7 +87,7 @@ def _by_exponential(loss: Loss, marginal: Marginal) -> tuple[np.ndarray, ...]:
     total = terms.sum(axis=-1)
     log_mean = top + np.log(total)
     value, error = centre - log_mean / c, error_of_sum(terms / total[:, None] - marginal.weights) / abs(c)
-    log_factor = -c * (far - centre[:, None, None]) - log_mean[:, None, None]
+    log_factor = np.minimum(-c * (far - centre[:, None, None]) - log_mean[:, None, None], np.finfo(float).max)
     return (np.exp(value), np.exp(value) * error, log_factor) if in_logs else (value, error, log_factor)
 
 

@@ -41,12 +41,17 @@ class Marginal:
         return np.sum(self.weights * self.values, axis=-1)
 
     @cached_property
+    def spread(self) -> np.ndarray:
+        """The mean deviation, scaled to be a normal law's ``sd``. A few far draws inflate it far less."""
+        return math.sqrt(math.pi / 2) * np.sum(
+            self.weights * np.abs(self.values - self.mean[:, None]), axis=-1
+        )
+
+    @cached_property
     def sd(self) -> np.ndarray:
-        offsets = self.values - self.mean[:, None]
         # Scaled first, since a variance overflows long before its root does.
-        size = np.sum(self.weights * np.abs(offsets), axis=-1)
-        offsets /= np.where(size > 0, size, 1.0)[:, None]
-        return size * np.sqrt(np.sum(self.weights * offsets**2, axis=-1))
+        offsets = (self.values - self.mean[:, None]) / np.where(self.spread > 0, self.spread, 1.0)[:, None]
+        return self.spread * np.sqrt(np.sum(self.weights * offsets**2, axis=-1))
 
     def quantiles(self, probabilities: np.ndarray) -> np.ndarray:
         """By sample and probability."""

@@ -26,7 +26,7 @@ from .losses import MEAN, MEDIAN, SD, Loss, Summary, named_loss, with_constant
 from .marginal import INTERVALS, Marginal
 from .priors import Prior, checked_priors
 from .proposal import COMPONENTS
-from .sampling import FEWEST_DRAWS, MOST_DRAWS, TRUSTED_ERROR, Cloud, clouds
+from .sampling import FEWEST_DRAWS, TRUSTED_ERROR, Cloud, clouds, most_draws
 
 _SAMPLES_A_TASK = 128
 _CAUSES = {
@@ -310,7 +310,7 @@ def _all_clouds(fit: FitResult, priors: tuple[Prior, ...], draws: int, seed: int
     count, each = math.prod(batch), 8 * (len(fit.params) + 1)
     flat = jax.tree.map(lambda a: np.reshape(a, (count, *np.shape(a)[len(batch) :])), fit)
     # A mixture's density takes a few arrays with an entry for each component, coordinate and draw.
-    working = 3 * COMPONENTS * each * max(draws, MOST_DRAWS // 4) * min(threads(), count)
+    working = 3 * COMPONENTS * each * most_draws(draws) * min(threads(), count)
     further: list[int] = []
 
     def require_room() -> None:

@@ -48,7 +48,8 @@ class Proposal(NamedTuple):
 
     def adapted(self, u: np.ndarray, weights: np.ndarray) -> Proposal:
         """A mixture fitted to weighted draws by EM, as in population Monte Carlo (Cappe et al. 2008)."""
-        u, weights = u[..., :_EM_DRAWS], weights[:, :_EM_DRAWS]
+        whole_parts = max(_EM_DRAWS, u.shape[-1] // PARTS)
+        u, weights = u[..., :whole_parts], weights[:, :whole_parts]
         # Truncated as by Ionides (2008), so that a few heavy draws attract components but do not shrink them.
         weights = np.minimum(weights, weights.sum(axis=-1, keepdims=True) / math.sqrt(weights.shape[-1]))
         counts = np.nan_to_num(weights * (weights.sum(axis=-1) / np.sum(weights**2, axis=-1))[:, None])

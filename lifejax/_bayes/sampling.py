@@ -23,8 +23,9 @@ from .tails import Tails, Walks, walk
 
 TRUSTED_ERROR = 0.03
 """The numerical error, in posterior standard deviations, beyond which a result is not to be relied on."""
-FEWEST_DRAWS, MOST_DRAWS = 2**10, 2**18
-"""Draws are doubled up to the latter, until the error is a third of that."""
+FEWEST_DRAWS = 2**10
+# Draws are doubled until the error is the wanted one: up to so many, or up to so many times the first number.
+_USUAL_MOST, _GROWTH = 2**18, 16
 _WANTED_ERROR = TRUSTED_ERROR / 3
 # One draw with a greater share of the weight shows a region that the proposal hardly reaches.
 _HEAVY = 0.01
@@ -90,6 +91,10 @@ class _Work(NamedTuple):
     proposal: Proposal
 
 
+def most_draws(first: int) -> int:
+    return max(_USUAL_MOST, _GROWTH * first)
+
+
 def _some(tree: Any, chosen: Any) -> Any:
     return jax.tree.map(lambda array: array[chosen], tree)
 
@@ -115,7 +120,7 @@ def clouds(
     modes = find_modes(density, fit.params)
     walks, found = walk(density, modes), np.count_nonzero(modes.shares, axis=1)
     notable = np.count_nonzero(modes.shares > _NOTABLE_SHARE, axis=1)
-    valid, sampler = fit.status != Status.INVALID_DATA, _Sampler(density, seed, losses)
+    valid, sampler = fit.status != Status.INVALID_DATA, _Sampler(density, seed, losses, most_draws(draws))
     for chosen, components in ((found == 1, 1), (found > 1, COMPONENTS)):
         if len(rows := np.flatnonzero(valid & chosen)):
             proposal = Proposal.at(_some(modes, rows), components)
@@ -127,13 +132,14 @@ class _Sampler:
     density: Density
     seed: int
     losses: Sequence[Loss]
+    most: int
 
     def refined(self, work: _Work, size: int) -> Iterator[Cloud]:
         step = max(1, _DRAWS_AT_ONCE // size)
         for first in range(0, len(work.rows), step):
             part = _some(work, slice(first, first + step))
             u, cloud = self._draw(part, size)
-            again = ~self._is_accurate(cloud) & ~cloud.tails.diverges() & (size < MOST_DRAWS)
+            again = ~self._is_accurate(cloud) & ~cloud.tails.diverges() & (size < self.most)
             if not again.any():
                 yield cloud
                 continue

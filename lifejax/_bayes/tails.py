@@ -29,13 +29,17 @@ class Tails(NamedTuple):
     unseen: np.ndarray
     """Whether the point lies beyond all the draws."""
 
-    def diverges(self, log_factor: Any = 0.0) -> np.ndarray:
-        """Whether the density times a factor, which is about 1 near the mode, fails to die away."""
+    def diverges(self, log_factor: Any = 0.0, overflows: Any = False) -> np.ndarray:
+        """Whether the density times a factor, which is about 1 near the mode, fails to die away.
+
+        Where the factor ``overflows`` it can be followed no farther, so the product must be gone by then.
+        """
         levels = self._with(log_factor)
         last = levels.shape[-1] - 1 - np.isfinite(levels)[..., ::-1].argmax(axis=-1, keepdims=True)
         end, before = (np.take_along_axis(levels, np.maximum(i, 0), -1)[..., 0] for i in (last, last - 1))
         rises = (end > before) & (before > -np.inf) & (end > _ABYSS)
-        return np.any(rises | (levels[..., -1] > _NEGLIGIBLE), axis=-1)
+        is_last = overflows | (np.arange(levels.shape[-1]) == levels.shape[-1] - 1)
+        return np.any(rises | np.any(is_last & (levels > _NEGLIGIBLE), axis=-1), axis=-1)
 
     def is_missed(self, log_factor: Any = 0.0) -> np.ndarray:
         """Whether the integral of that product has a part where there are no draws."""

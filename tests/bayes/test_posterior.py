@@ -119,7 +119,10 @@ def test_what_cannot_be_trusted_is_said(monkeypatch):
         assert math.isnan(post.sd["scale"])
     with pytest.warns(lj.FitWarning, match=r"linex\(-8\) of shape (cannot be trusted|does not exist)"):
         lj.posterior("weibull", X, PRIORS).linex({"shape": -8})
-    monkeypatch.setattr("lifejax._bayes.sampling.MOST_DRAWS", 1024)
+    with pytest.warns(lj.FitWarning, match="of the function does not exist"):
+        life = lj.posterior("weibull", X, PRIORS).estimate(lambda d: d.mean())
+    assert math.isnan(life.value) and life.low < X.mean() < life.high
+    monkeypatch.setattr("lifejax._bayes.sampling.most_draws", lambda first: first)
     with pytest.warns(lj.FitWarning) as said:
         post = lj.posterior(
             "weibull", X[:1], {"shape": lj.Gamma(1, 50), "scale": lj.Gamma(1, 50)}, draws=1024
