@@ -43,7 +43,7 @@ def test_files_are_written_and_a_saved_study_is_tabulated_again(simulate, lifeja
 def test_intervals_and_tests_are_shown_and_written(lifejax):
     Path("more.toml").write_text(DESIGN + "intervals = ['transformed']\ntests = ['ad_tabulated']")
     shown = lifejax("simulate more.toml --save all.npz --report page.html").out
-    assert "Coverage (transformed) scale" in shown and "Rejection ad_tabulated" in shown
+    assert "mle, transformed" in shown and "Rejection ad_tabulated" in shown
     page = Path("page.html").read_text(encoding="utf-8")
     assert "<td" in page and ">transformed<" in page and ">ad_tabulated<" in page
     result = lifejax("simulate all.npz --measures rejection -o tests.csv --json")

@@ -1,6 +1,7 @@
 """What release 0.1.0 stored still opens, and its seeds give the same samples."""
 
 import json
+import math
 import shutil
 from dataclasses import replace
 
@@ -81,6 +82,15 @@ def test_replications_stored_without_errors_enter_no_coverage(tmp_path, monkeypa
     saved = lj.load_study(FOLDER / "mps_study_version_1.npz").summary().query("parameter == 'scale'")
     assert saved["used"].tolist() == [40] * 3 and saved["intervals"].tolist() == [0, 40, 40]
     assert saved["coverage"].isna().tolist() == [True, False, False]
+
+
+def test_a_study_with_the_optional_members_opens():
+    study = lj.load_study(FOLDER / "study_version_1_with_ends.npz")
+    fits, (x, y) = study.estimates().loc[2], study.sample(2)
+    assert fits["stress_strength"] == pytest.approx(x.mean() / (x.mean() + y.mean()))
+    assert fits["scale_transformed_high"] == pytest.approx(x.mean() * np.exp(1.959964 / np.sqrt(10)))
+    gain = 10 * (x.mean() / 2 - 1 - np.log(x.mean() / 2))
+    assert study.p_values()["lr(scale=2)"][2] == pytest.approx(math.erfc(math.sqrt(gain)))
 
 
 def test_a_study_file_of_version_1_is_read():

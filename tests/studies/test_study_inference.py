@@ -1,5 +1,6 @@
 """Bayes estimates, intervals, tests and second samples in a study, mostly where exact theory is known."""
 
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 import jax
@@ -96,16 +97,24 @@ def test_size_and_power(study):
 
 def test_tables_hold_every_kind_and_each_test(study):
     row = study.summary().iloc[0]
-    table = study.table(["coverage", "length_profile"]).loc["null", N, "mle"]
-    assert table["coverage_transformed", "scale"] == row["coverage_transformed"]
-    assert table["length_profile", "scale"] == row["length_profile"] and "length" not in table
+    table = study.table(["coverage", "length"])
+    kinds = ["mle, wald", "mle, transformed", "mle, profile", "bayes, equal_tail", "bayes, hpd"]
+    assert table.index[:5].tolist() == [("null", N, kind) for kind in kinds] and len(table) == 18
+    assert (
+        table.iloc[:3]["length", "scale"].tolist()
+        == row[["length", "length_transformed", "length_profile"]].tolist()
+    )
+    assert (
+        study.table(["mse", "coverage_profile"]).iloc[0]["coverage_profile", "scale"]
+        == row["coverage_profile"]
+    )
     assert (
         study.table("rejection").loc[("other", N), ("rejection", "exact")]
         == study.rejections()["rejection"][4]
     )
-    assert "Coverage (equal tail)" in study.to_latex(measures="coverage", across="method")
+    assert "Coverage (equal tail)" in study.to_latex(measures="coverage_equal_tail", across="method")
     assert r"ks\_tabulated" in study.to_latex(measures="rejection", mcse=True)
-    assert "Length (HPD) scale" in repr(study) and "reject at 0.1, and gave 6,000 of 6,000" in study.note()
+    assert "bayes, hpd" in repr(study) and "reject at 0.1, and gave 6,000 of 6,000" in study.note()
     assert study.ranking("length_hpd")["rank"].tolist()[:4] == [3.5, 1.5, 1.5, 3.5]
     with pytest.raises(ValueError, match="needs a table of its own"):
         study.table(["rejection", "mse"])
@@ -118,7 +127,8 @@ def test_all_of_it_is_saved_and_resumed(study, tmp_path):
     pd.testing.assert_frame_equal(loaded.rejections(), study.rejections(), check_exact=True)
     stored = {"checkpoint": tmp_path / "kept", "progress": lambda done, total: seen.append(done)}
     lj.simulate(**DESIGN, replications=5, checkpoint=tmp_path / "kept")
-    again = lj.simulate(**DESIGN, replications=9, **stored)
+    with ThreadPoolExecutor(1) as executor:
+        again = lj.simulate(**DESIGN, replications=9, executor=executor, **stored)
     assert seen[0] == 10 and again.p_values(0).equals(study.p_values(0)[:9])
     for method in ("mle", "bayes"):
         pd.testing.assert_frame_equal(again.estimates(1, N, method), study.estimates(1, N, method)[:9])
@@ -162,7 +172,8 @@ def test_stress_and_strength_of_one_law_are_independent(tmp_path):
     )
     # Under the default priors, the ratio of the scales is its estimate over an F variable.
     bayes, f = study.estimates(method="bayes")[:20], stats.f(2 * N, 14)
-    means = integrate.quad_vec(lambda t, r=ratio[:20].to_numpy(): f.pdf(t) * r / (r + t), 0, np.inf)[0]
+    r = ratio[:20].to_numpy()
+    means = integrate.quad_vec(lambda t: f.pdf(t) * r / (r + t), 0, np.inf)[0]
     assert np.max(np.abs(bayes["stress_strength"] - means) / fits["stress_strength_se"][:20]) < 0.03
     np.testing.assert_allclose(
         bayes["stress_strength_equal_tail_low"], (ratio / (ratio + f.ppf(0.975)))[:20], 0.1

@@ -125,9 +125,11 @@ def _range_of(text: str, family: Family) -> tuple[float, float]:
     name = text.partition("(")[0].strip()
     if name in _PROBABILITIES:
         return 0.0, 1.0
-    with np.errstate(all="ignore"):
-        first = family._for_formulas(dict.fromkeys(family._names(), np.float64(np.nan)))._support()[0]
-    signed = name in _SIGNED or (name in _POSITIVE_IF_TIMES_ARE and not first >= 0)
+    signed = name in _SIGNED
+    if name in _POSITIVE_IF_TIMES_ARE:
+        with np.errstate(all="ignore"):
+            unknown = family._for_formulas(dict.fromkeys(family._names(), np.float64(np.nan)))
+            signed = not float(unknown._support()[0]) >= 0
     return -math.inf if signed else 0.0, math.inf
 
 
@@ -205,12 +207,8 @@ def estimator_routine(
         params = vector(result, given, needed=True)
         failed = (status <= int(Status.BOUNDARY)) & ~jnp.all(jnp.isfinite(params))
         status = jnp.where(failed, int(Status.NO_OPTIMUM), status)
-        return (
-            params,
-            vector(errors, unknown, needed=False),
-            correlation,
-            status,
-        ), source if errors else None
+        found = params, vector(errors, unknown, needed=False), correlation, status
+        return found, source if errors else None
 
     sources: list[str | None] = []
     jax.eval_shape(lambda *arguments: sources.append(outcome(*arguments)[1]), example, np.ones(k))

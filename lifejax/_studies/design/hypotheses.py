@@ -49,7 +49,7 @@ class GoodnessTest:
 
         if self.resampled:
             generators = bootstrap.generators()
-            for row in np.flatnonzero(fits.ok):
+            for row in np.flatnonzero(fits.ok).tolist():
                 found[:, row] = of(fits[row].gof(bootstrap.resamples, generators[row]))
         elif fits.ok.any():
             found[:, fits.ok] = of(fits[fits.ok].gof())
@@ -81,7 +81,7 @@ class RatioTest:
         found = np.array(likelihood_ratio_test(nulls, fits).p_value)
         if self.resampled:
             generators, found = bootstrap.generators(), np.where(nulls.ok, found, np.nan)
-            for row in np.flatnonzero(~np.isnan(found)):
+            for row in np.flatnonzero(~np.isnan(found)).tolist():
                 test = likelihood_ratio_test(nulls[row], fits[row], bootstrap.resamples, generators[row])
                 found[row] = test.p_value
         return {self: found}

@@ -114,8 +114,7 @@ class Adaptive(Progressive):
         # The same random numbers serve both passes, so these agree up to the time.
         removed = np.where(_failures(lifetimes, streams, self.removed) <= self.time, self.removed, 0)
         removed[:, -1] += sum(self.removed) - removed.sum(axis=1)
-        sample = Sample.progressive(_failures(lifetimes, streams, removed), removed)
-        return replace(sample, kinds=("exact", "right"))
+        return Sample.progressive(_failures(lifetimes, streams, removed), removed)
 
 
 @dataclass(frozen=True, repr=False)

@@ -43,7 +43,9 @@ def replacing(path: Path, durable: bool = True) -> Iterator[IO[bytes]]:
                     shutil.copyfileobj(file, place)
             return
         # Until it has the old file's permissions, nobody else may open it.
-        with open(draft, "xb", opener=lambda name, flags: os.open(name, flags, 0o600 if old else 0o666)) as file:
+        with open(
+            draft, "xb", opener=lambda name, flags: os.open(name, flags, 0o600 if old else 0o666)
+        ) as file:
             yield file
             if durable:
                 file.flush()

@@ -30,7 +30,16 @@ class Records(NamedTuple):
     """By test."""
 
     @classmethod
-    def empty(cls, methods: int, with_errors: int, quantities: int, censored: bool, count: int, intervals: int, tests: int) -> Records:
+    def empty(
+        cls,
+        methods: int,
+        with_errors: int,
+        quantities: int,
+        censored: bool,
+        count: int,
+        intervals: int,
+        tests: int,
+    ) -> Records:
         return cls(
             np.empty((methods, quantities, count)),
             np.empty((with_errors, quantities, count)),
@@ -46,7 +55,11 @@ class Records(NamedTuple):
 
     def read(self, file: zipfile.ZipFile, prefix: str, count: int) -> Records:
         """Stored records of ``count`` replications with the layout of these."""
-        arrays = {name: np.empty((*array.shape[:-1], count)) for name, array in self._asdict().items() if not len(array)}
+        arrays = {
+            name: np.empty((*array.shape[:-1], count))
+            for name, array in self._asdict().items()
+            if not len(array)
+        }
         for name, like in self.members().items():
             arrays[name] = archive.read_array(file, prefix + name, like, count)
         return Records(**arrays)

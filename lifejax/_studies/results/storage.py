@@ -9,8 +9,8 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
-from . import archive
 from ..design import checks
+from . import archive
 from .records import Records
 from .summary import Outcome
 
@@ -70,7 +70,9 @@ def _outcomes(stored: zipfile.ZipFile, header: dict[str, Any]) -> list[Outcome]:
         with_errors = tuple(cell["with_errors"])
         with_ends = tuple((place, kind) for place, kind in cell.get("with_ends", ()))
         layout = len(design["methods"]), len(with_errors), len(truth), "censoring" in setting
-        records = Records.empty(*layout, 0, len(with_ends), cell.get("tests", 0)).read(stored, f"cell{i}/", count)
+        records = Records.empty(*layout, 0, len(with_ends), cell.get("tests", 0)).read(
+            stored, f"cell{i}/", count
+        )
         checksum = float(cell["opening"])
         outcomes.append(Outcome(setting["name"], n, truth, with_errors, with_ends, checksum, records))
     return outcomes

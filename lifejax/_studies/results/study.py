@@ -11,19 +11,16 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from ..._runtime.blocks import default_device, in_parallel
-from ..._distributions.base import Family
-from ..._status import Status
-from . import archive
-from . import formats
-from . import summary
 from ..._catalogue import as_family
-from ..design.checks import sequence
-from ..design.sampler import checksum
-from .storage import read_study, save_study
-from ..design.checks import number, one_of, suggest, whole
+from ..._distributions.base import Family
+from ..._runtime.blocks import default_device, in_parallel
+from ..._status import Status
+from ..design.checks import number, one_of, sequence, suggest, whole
 from ..design.descriptions import build_samplers
+from ..design.sampler import checksum
+from . import archive, formats, summary
 from .measures import OF_INTERVALS, REJECTION
+from .storage import read_study, save_study
 from .summary import USES, Outcome
 
 if TYPE_CHECKING:
@@ -113,7 +110,9 @@ class Study:
 
         alpha = self._alpha if alpha is None else number(alpha, "alpha", 0, 1)
         tests = self._require_tests()
-        return pd.DataFrame([row for each in self._outcomes for row in summary.rejection_rows(each, tests, alpha)])
+        return pd.DataFrame(
+            [row for each in self._outcomes for row in summary.rejection_rows(each, tests, alpha)]
+        )
 
     def p_values(self, setting: str | int | None = None, n: int | None = None) -> pd.DataFrame:
         """A row for each replication and a column for each test: NaN where it gave none."""
@@ -167,15 +166,18 @@ class Study:
         """The wide table that papers print. Where replications were left out, it shows how many were used.
 
         Args:
-            measures: Those of ``summary``, where coverage and length bring those of every kind of interval. Or
-                ``"rejection"`` alone, for a table with a column for each test.
+            measures: Those of ``summary``. With only coverage or length, each kind of interval that the study
+                has gets rows of its own. ``"rejection"`` alone gives a column for each test.
             across: Whether the columns run over each ``"parameter"``, or over each ``"method"``.
             mcse: Whether each measure is followed by its Monte Carlo standard error.
         """
         names = summary.table_measures(measures, self._kinds, bool(self._tests))
         if names == [REJECTION]:
             return summary.wide_rejections(self.rejections(), bool(mcse))
-        return summary.wide(self.summary(use), names, across, bool(mcse))
+        rows = self.summary(use)
+        if self._kinds and set(names) <= set(OF_INTERVALS):
+            rows = summary.by_interval(rows, self._outcomes[0], self.methods)
+        return summary.wide(rows, names, across, bool(mcse))
 
     def to_csv(self, path: _Path | None = None, **table: Any) -> str:
         """``table(**table)`` as CSV at full precision, also written to ``path`` if one is given."""
@@ -278,15 +280,16 @@ class Study:
         unknown = any(np.isnan(value) for outcome in self._outcomes for value in outcome.truth.values())
         tables: list[Sequence[str]] = [("mean", "variance") if unknown else ("bias", "mse")]
         if self._kinds:
-            tables += [[name] for name in OF_INTERVALS]
+            tables.append(OF_INTERVALS)
         if self._tests:
             tables.append([REJECTION])
         return tables
 
     def _shown(self) -> tuple[list[pd.DataFrame], list[str]]:
         tables = [self.table(measures) for measures in self._usual_measures()]
-        more = len(tables[0]) - _SHOWN
-        return [table.head(_SHOWN) for table in tables], [f"... and {more} more rows in table()."] if more > 0 else []
+        hidden = sum(max(0, len(table) - _SHOWN) for table in tables)
+        more = [f"... and {hidden} more rows in table()."] if hidden else []
+        return [table.head(_SHOWN) for table in tables], more
 
     def _outcome(self, setting: str | int | None, n: int | None) -> Outcome:
         names = self.settings

@@ -11,12 +11,12 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from ..._status import Status
-from . import measures
 from ..design.checks import one_of, sequence
-from .measures import MEASURES, MISSING, OF_INTERVALS, REJECTION
-from .records import Records
 from ..design.methods import INTERVALS
 from ..design.sampler import Sampler
+from . import measures
+from .measures import MEASURES, MISSING, OF_INTERVALS, REJECTION
+from .records import Records
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -91,7 +91,9 @@ def rows(
             }
 
 
-def _of_other_intervals(outcome: Outcome, method: int, quantity: int, used: Any, truth: float) -> dict[str, Any]:
+def _of_other_intervals(
+    outcome: Outcome, method: int, quantity: int, used: Any, truth: float
+) -> dict[str, Any]:
     columns: dict[str, Any] = {}
     for kind in outcome.kinds:
         ends = np.empty((2, 0))
@@ -111,7 +113,12 @@ def rejection_rows(outcome: Outcome, tests: Sequence[str], alpha: float) -> Iter
         share, error = measures.share(given <= alpha)
         yield {
             **{"setting": outcome.setting, "n": outcome.n, "test": test, "alpha": alpha},
-            **{REJECTION: share, f"{REJECTION}_mcse": error, "replications": len(p_values), "used": len(given)},
+            **{
+                REJECTION: share,
+                f"{REJECTION}_mcse": error,
+                "replications": len(p_values),
+                "used": len(given),
+            },
         }
 
 
@@ -132,7 +139,7 @@ def measures_with(kinds: Sequence[str]) -> list[str]:
 
 
 def table_measures(given: Any, kinds: Sequence[str], has_tests: bool) -> list[str]:
-    """The checked measures of one table, in which coverage and length stand for those of every kind."""
+    """The measures of one table, checked against what a study has."""
     names = measure_names(given, [*measures_with(INTERVALS), REJECTION])
     for name in names:
         if name == REJECTION and not has_tests:
@@ -140,12 +147,15 @@ def table_measures(given: Any, kinds: Sequence[str], has_tests: bool) -> list[st
         if name == REJECTION and len(names) > 1:
             raise ValueError(f"the measure {name!r} is one of tests, so it needs a table of its own")
         if name not in (*measures_with(kinds), REJECTION):
-            raise ValueError(f"the measure {name!r} needs a study with {name.partition('_')[2]!r} in intervals")
-    groups = ([name, *(f"{name}_{kind}" for kind in kinds if name in OF_INTERVALS)] for name in names)
-    return list(dict.fromkeys(name for group in groups for name in group))
+            raise ValueError(
+                f"the measure {name!r} needs a study with {name.partition('_')[2]!r} in intervals"
+            )
+    return names
 
 
-def ranking(summary: pd.DataFrame, by: Any, kinds: Sequence[str], level: float, overall: bool) -> pd.DataFrame:
+def ranking(
+    summary: pd.DataFrame, by: Any, kinds: Sequence[str], level: float, overall: bool
+) -> pd.DataFrame:
     """See ``Study.ranking``."""
     names = measure_names(by, [name for name in measures_with(kinds) if name != "mean"])
     keys = [*_CELL, "method"]
@@ -169,6 +179,21 @@ def ranking(summary: pd.DataFrame, by: Any, kinds: Sequence[str], level: float, 
         return table
     totals = table.groupby("method", sort=False)["rank"].sum(min_count=1).rename("rank_sum").reset_index()
     return totals.assign(rank=totals["rank_sum"].rank()).sort_values("rank", kind="stable", ignore_index=True)
+
+
+def by_interval(summary: pd.DataFrame, outcome: Outcome, methods: Sequence[str]) -> pd.DataFrame:
+    """The summary with each pair of a method and a kind of interval as a method, in Wald's columns."""
+    import pandas as pd
+
+    columns = ["intervals{}", *(name + ending for name in OF_INTERVALS for ending in ("{}", "{}_mcse"))]
+    pairs = sorted([*((i, "") for i in outcome.with_errors), *outcome.with_ends], key=lambda pair: pair[0])
+    parts = []
+    for place, kind in pairs:
+        rows = summary[summary["method"] == methods[place]]
+        own = {column.format(""): rows[column.format(kind and f"_{kind}")] for column in columns}
+        parts.append(rows.assign(**own, method=f"{methods[place]}, {kind or 'wald'}"))
+    cells = summary.groupby(_CELL, sort=False).ngroup()
+    return pd.concat(parts).sort_index(key=lambda index: cells[index], kind="stable", ignore_index=True)
 
 
 def wide_rejections(rejections: pd.DataFrame, mcse: bool) -> pd.DataFrame:

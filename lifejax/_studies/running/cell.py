@@ -130,7 +130,8 @@ class Cell:
         return Posteriors(batches, self.targets, losses, kinds, self.analysis.level, self.analysis.seed)
 
     def _test(self, batches: Sequence[Batch], part: Records) -> None:
-        batch, found = batches[0], {}
+        batch = batches[0]
+        found: dict[Any, np.ndarray] = {}
         bootstrap = Bootstrap(self.analysis.resamples, partial(batch.generators, "tests"))
         for p_values, test in zip(part.p_values, self.tests, strict=True):
             if isinstance(test, Routine):

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import inspect
 from dataclasses import replace
 from typing import Any
 
@@ -97,4 +98,4 @@ def _restarted(cell: Cell, place: int, start: int, values: np.ndarray, device: A
 def _searches(routine: Routine) -> bool:
     """Whether a user's estimator runs the package's solver."""
     traced = jax.make_jaxpr(lambda example: routine.function(None, example, ()))(routine.example)
-    return f"name={newton.advance.__name__}" in str(traced)
+    return f"name={inspect.unwrap(newton.advance).__name__}" in str(traced)

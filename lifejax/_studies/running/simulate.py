@@ -131,7 +131,7 @@ def simulate(
     compiled = {each: Targets.of(each, functions, design["targets"].values()) for each in fitted}
     places = [(setting, size) for setting in settings for size in counts]
     begun = [begin(setting, min(counts), chosen.values()) for setting in settings if executor is None]
-    cells = in_parallel(lambda p: Cell.of(*p, analysis, compiled.get(p[0].families)), places)
+    cells = in_parallel(lambda p: Cell.of(p[0], p[1], analysis, compiled.get(p[0].families)), places)
     store = None if checkpoint is None else _checkpoint(checkpoint, design, settings, cells)
     awaited, wanted = [codes for codes in begun for _ in counts], [counts[size] for _, size in places]
     with _counting_failures() if kinds or tests else contextlib.nullcontext():
@@ -194,9 +194,8 @@ def _checkpoint(
     bare = [
         {key: v for key, v in each.items() if key not in ("name", "truth")} for each in design["settings"]
     ]
-    deciding = design | {"settings": bare, "order": [list(design["methods"]), list(design["targets"])]}
-    if design.get("tests"):
-        deciding["order"].append(list(design["tests"]))
+    order = [list(design[key]) for key in ("methods", "targets", "tests") if key in design]
+    deciding: dict[str, Any] = design | {"settings": bare, "order": order}
     if design.get("intervals"):
         deciding["level"] = cells[0].analysis.level
     build = {"lifejax": __version__, "jax": jax.__version__, "build": build_digest()}
