@@ -7,7 +7,7 @@ import sys
 
 import jax
 
-from . import fits, growth, papers, regression, scale, search, special, startup, studies
+from . import bayes, fits, growth, papers, regression, scale, search, special, startup, studies
 from .measure import CORES
 
 
@@ -19,6 +19,7 @@ def main() -> int:
         "regression": regression.run,
         "search": search.run,
         "mixtures": search.run_mixtures,
+        "bayes": bayes.run,
         "growth": growth.run,
         "startup": startup.run,
         "special": special.main,

@@ -89,7 +89,11 @@ def test_the_wheel_holds_all_that_a_user_needs(tmp_path):
     )
     site = tmp_path / "site"
     zipfile.ZipFile(next(tmp_path.glob("*.whl"))).extractall(site)
-    assert (site / "lifejax" / "py.typed").exists()
+    for pattern in ("*.py", "py.typed"):
+        inside, sources = (
+            {p.relative_to(top) for p in (top / "lifejax").rglob(pattern)} for top in (site, ROOT)
+        )
+        assert inside == sources
     code = "import json, lifejax as lj; print(json.dumps([lj.__file__, lj.datasets.load('windmill').sum()]))"
     printed = subprocess.check_output(
         [sys.executable, "-c", code], cwd=tmp_path, env=os.environ | {"PYTHONPATH": str(site)}

@@ -16,7 +16,7 @@ from .._fit.request import run_fit
 from .._fit.result import FitResult
 from .._inference import checks
 from .._inference.page import Page, Shown, count_statuses, decimals, in_words, number
-from .._inference.quantity import Quantity, _call
+from .._inference.quantity import Quantity, call
 from .._inference.wald import Intervals
 from .._limits import require_memory, threads
 from .._runtime.blocks import in_parallel
@@ -111,7 +111,7 @@ class Posterior(Shown):
             raise TypeError(f"estimate takes a function such as lambda d: d.sf(1.5), not {function!r:.60}")
 
         def at(_: None, coefficients: Any, rows: Any) -> Any:
-            return _call(function, self.family._of(**dict(zip(self._names, coefficients, strict=True))))
+            return call(function, self.family._of(**dict(zip(self._names, coefficients, strict=True))))
 
         kernel = Kernel(at, tuned=False)
         shape = jax.eval_shape(at, None, np.ones(len(self._names)), None).shape

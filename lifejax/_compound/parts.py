@@ -184,7 +184,7 @@ class OfParts(Generated):
         after = jnp.cumsum(weights) / data.count
         before = after - weights / data.count
 
-        def start(family: Family, view: Array) -> dict[str, Array]:
+        def start(family: Family, view: Any) -> dict[str, Array]:
             overlap = jnp.minimum(after, view[1]) - jnp.maximum(before, view[0])
             seen = Summary(times, jnp.maximum(overlap, 0.0) * data.count)
             positive = constant_ends(family)[0] > -math.inf

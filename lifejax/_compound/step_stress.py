@@ -80,7 +80,8 @@ class _StepStress(Generated):
     @property
     def _log_paces(self) -> list[Array]:
         """How fast exposure accrues in each step."""
-        values, units = [self.params[name] for name in self._steps], self._scale.units
+        units: Any = self._scale.units
+        values = [self.params[name] for name in self._steps]
         return [-value if units == "log" else -jnp.log(value) / units for value in values]
 
     def _spans(self) -> list[tuple[tuple[float, float], Array]]:

@@ -107,7 +107,7 @@ def _is_spurious(fit: FitResult) -> bool:
 
 
 def _are_collinear(fit: FitResult, names: list[str]) -> bool:
-    columns = [fit.sample._columns.get(COVARIATE + name) for name in names]
+    columns: list[Any] = [fit.sample._columns.get(COVARIATE + name) for name in names]
     if len({name.partition("[")[0] for name in names}) != 1 or any(column is None for column in columns):
         return False
     return bool(orthogonalise(np.stack(columns)[None], fit.sample._used()[None]).dependent.any())

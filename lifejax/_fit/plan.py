@@ -5,8 +5,6 @@ from __future__ import annotations
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
-from jax import Array
-
 from .._distributions.base import Family
 from .._estimators.terms import Estimator, Slot
 from .._models.base import Model
@@ -37,17 +35,17 @@ class Plan:
 class Estimate(NamedTuple):
     """The outcome for each sample. Vectors follow the model's coefficients, fixed ones included."""
 
-    params: Array
-    se: Array
+    params: Any
+    se: Any
     """NaN where fixed or on a bound, with no estimate, or by a method with none."""
-    correlation: Array
-    suspects: Array
+    correlation: Any
+    suspects: Any
     """With no estimate, how much each parameter is involved; for a runaway, signed by its direction."""
-    loglik: Array
-    objective: Array
-    status: Array
-    iterations: Array
-    settled: Array
+    loglik: Any
+    objective: Any
+    status: Any
+    iterations: Any
+    settled: Any
     """Whether the objective had stopped falling, be it at an optimum or on the way to a limiting law."""
-    root: Array | None = None
+    root: Any = None
     """Times its transpose, the covariance. It is kept where correlations can be within rounding of 1."""

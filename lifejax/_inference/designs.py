@@ -67,7 +67,7 @@ def parametric_design(fit: FitResult) -> Design:
         return _design(fit, draws, counts[upper < np.inf].sum() + np.sum(upper == np.inf))
     if np.all(np.isinf(lower) | np.isinf(upper)):
         return _design(fit, [_inspected_once(fit)], 2 * len(counts))
-    schedules = [_common_schedule(_part(sample, rows)) for rows in groups]
+    schedules: list[Any] = [_common_schedule(_part(sample, rows)) for rows in groups]
     if not np.any(lower == upper) and all(schedule is not None for schedule in schedules):
         draws = [_inspected_together(fit, *pair) for pair in zip(schedules, groups, strict=True)]
         cohorts = len(np.unique(_patterns(sample))) * len(np.unique(entry))

@@ -76,7 +76,10 @@ def forecast(fit: FitResult, horizon: Any, level: float, side: str, replications
         coefficients = np.concatenate([single._estimate.params[None], drawn[index][refits.ok[index]]])
         for place, time in enumerate(further.ravel()):
             expected, counts = _counts(single, coefficients, time, rng)
-            found[:, *index, place] = expected, *np.quantile(counts, [tail, 1 - tail], method="inverted_cdf")
+            found[:, *index][:, place] = (
+                expected,
+                *np.quantile(counts, [tail, 1 - tail], method="inverted_cdf"),
+            )
     expected, low, high = found.reshape(3, *batch, *further.shape)
     low, high = on_side((low, high), side, (0.0, np.reshape(running, batch + (1,) * further.ndim)))
     return Forecast(further[()], running, expected, low, high, level, side)

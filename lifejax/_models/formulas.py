@@ -128,7 +128,7 @@ class Formulas:
             for name, column in zip(predictor.names, predictor.columns, strict=True):
                 columns[COVARIATE + name] = values.pop(column).reshape(table.shape)
             if predictor.has_offset:
-                columns[predictor.offset] = sum(values.values()).reshape(table.shape)
+                columns[predictor.offset] = np.sum(list(values.values()), axis=0).reshape(table.shape)
         return columns
 
 

@@ -75,7 +75,7 @@ def _column(values: Any, name: str) -> Any:
     if isinstance(getattr(values, "dtype", None), pd.CategoricalDtype):
         return pd.Categorical(values)
     if isinstance(values, np.ma.MaskedArray):
-        values = np.where(np.ma.getmaskarray(values), None, values.data.astype(object))
+        values = values.tolist()
     # NumPy would turn the numbers and gaps in a list that has text into text.
     array = np.asarray(values, object if isinstance(values, list | tuple) else None)
     if array.dtype.kind in "mM":

@@ -20,7 +20,8 @@ def descend_with(optimiser: Any, problem: Problem, box: Box, start: Array, exact
     import optax
 
     optimiser = optax.with_extra_args_support(optimiser)
-    closed = box.low_closed | box.high_closed
+    walls = box.against(start)
+    closed = walls.low_closed | walls.high_closed
     two_sided = closed & (box.high <= 1)
     width = jnp.where(two_sided, box.high - box.low, 1.0)
 

@@ -60,7 +60,7 @@ class State(NamedTuple):
     """For how many iterations there has been nothing to gain."""
     anchor: Array
     iterations: Array
-    done: Array
+    done: Any
     held: Array
     """The coordinate that stays where it is, or -1."""
 
@@ -78,7 +78,7 @@ def first_state(start: Any, held: Any = -1) -> State:
     return State(unseen, step, every(_FIRST_RADIUS), count, start, count, no, every(np.int64(held)))
 
 
-def advance(state: State, new: Point, box: Box, size: Array) -> State:
+def advance(state: State, new: Point, box: Box, size: Any) -> State:
     """One iteration, given the objective at ``state.step.to``. ``size`` counts the values that it sums."""
     xp, old, taken = namespace(new), state.point, state.step
     gain = old.value - new.value

@@ -16,10 +16,10 @@ from .._runtime.program import trace
 
 
 class Point(NamedTuple):
-    u: Array
-    value: Array
-    gradient: Array
-    hessian: Array
+    u: Any
+    value: Any
+    gradient: Any
+    hessian: Any
 
 
 class NoSecondDerivative(Exception):

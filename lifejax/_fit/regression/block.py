@@ -200,8 +200,10 @@ class Problem(Strategy):
         value = self.objective.report(self.evaluate(self.starts[:, 0], np.arange(count)).value)
         status = np.where(self.valid & ~np.isnan(value), int(Status.CONVERGED), int(Status.INVALID_DATA))
         none = np.full((count, k, k), np.nan)
-        outcome = (-value, value, status, np.zeros(count, int), np.ones(count, bool))
-        return Estimate(np.array(self.given), none[:, 0], none, np.zeros((count, k)), *outcome, none)
+        outcome: Any = (-value, value, status, np.zeros(count, int), np.ones(count, bool))
+        return Estimate(np.array(self.given), none[:, 0], none, np.zeros((count, k)), *outcome)._replace(
+            root=none
+        )
 
 
 def _table(columns: Sequence[Any], count: int) -> Any:

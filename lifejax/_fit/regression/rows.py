@@ -30,7 +30,8 @@ Piece = tuple[Form, tuple[tuple[str, str], ...]]
 
 def aligned(objective: Objective, length: int) -> tuple[tuple[Piece, ...], dict[str, Any]]:
     """An objective as terms that all have the sample's rows, with a weight of 0 where they do not apply."""
-    pieces, columns, names = [], {}, {}
+    pieces, columns = [], {}
+    names: dict[tuple[int, int], tuple[str, Any]] = {}
     for term in objective.terms:
         xp = namespace(term.columns, term.used)
         own = term.columns | {"weight": xp.where(term.used, term.columns["weight"], 0.0)}

@@ -47,7 +47,7 @@ class Survey(NamedTuple):
 
 def survey(model: Plain, kinds: tuple[str, ...], _: None, held: Any, rows: Sequence[Rows]) -> Survey:
     sample = sample_of(rows[0], kinds)
-    _, data, unit = standardise(model, sample)
+    data, unit = standardise(model, sample)[1:]
     starts = rescale(model.parameters, stack_starts(model.starts(data, {})), unit)
     table = jnp.stack(jnp.broadcast_arrays(*(starts[name] for name in model.names)), axis=-1)
     sizes = (data.magnitude * unit, data.std * unit, data.log.std)

@@ -1,0 +1,1 @@
+"""What a study found: records, measures, tables and files."""
