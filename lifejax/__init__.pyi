@@ -6,6 +6,13 @@ from ._catalogue import families as families
 from ._compare import compare as compare
 from ._custom.check import check as check
 from ._custom.define import define as define
+from ._custom.generator import define_generator as define_generator
+from ._custom.published import alpha_power as alpha_power
+from ._custom.published import beta_generated as beta_generated
+from ._custom.published import cubic_transmuted as cubic_transmuted
+from ._custom.published import kumaraswamy as kumaraswamy
+from ._custom.published import odd_log_logistic as odd_log_logistic
+from ._custom.published import topp_leone as topp_leone
 from ._data.sample import Sample as Sample
 from ._distributions.base import Distribution as Distribution
 from ._distributions.parameter import Parameter as Parameter

@@ -14,7 +14,7 @@ from ..special._beta import log_beta_kernel, log_betainc_pair
 from ..special._gamma import log_gamma_kernel, log_gammainc_pair
 from .evaluation import Evaluation
 from .expression import Graph
-from .logarithms import ERFC_SERIES, FAR_DEVIATE, log_erfc, log_exprel
+from .logarithms import ERFC_SERIES, FAR_DEVIATE, log_erfc, log_exprel, log_logistic_tails, probit
 from .node import Node
 
 _SPECIAL: dict[str, Callable[..., Any]] = {
@@ -22,12 +22,14 @@ _SPECIAL: dict[str, Callable[..., Any]] = {
     "erfc": lax.erfc,
     "log_erfc": log_erfc,
     "log_exprel": log_exprel,
+    "probit": probit,
     "log_beta_kernel": lambda a, b, log_u, log_v: log_beta_kernel(a, b, log_u - log_v),
     "log_gamma_kernel": log_gamma_kernel,
 }
 _TAILS: dict[str, Callable[..., Sequence[Array]]] = {
     "log_beta_tail": lambda a, b, log_u, log_v: log_betainc_pair(a, b, log_u - log_v),
     "log_gamma_tail": log_gammainc_pair,
+    "log_logistic_tail": log_logistic_tails,
 }
 
 
@@ -103,10 +105,12 @@ _IN_NUMPY: dict[str, Callable[..., Any]] = {
     "erfc": _erfc,
     "log_erfc": _log_erfc,
     "log_exprel": _log_exprel,
+    "probit": lambda z: -np.sign(z) * _scipy().ndtri_exp(-np.logaddexp(0.0, np.abs(z))),
     "log_beta_kernel": lambda a, b, log_u, log_v: a * log_u + b * log_v - _scipy().betaln(a, b),
     "log_gamma_kernel": lambda a, u, log_u: a * log_u - u - _scipy().gammaln(a),
     "log_beta_tail": _log_beta_tail,
     "log_gamma_tail": _log_gamma_tail,
+    "log_logistic_tail": lambda z, lower: -np.logaddexp(0.0, -z if lower else z),
 }
 _OTHERS_IN_NUMPY: dict[str, Callable[..., Any]] = {
     **{name: getattr(np, name) for name in ("floor", "ceil", "cbrt", "asinh", "acosh")},

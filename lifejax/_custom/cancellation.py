@@ -10,6 +10,7 @@ from .ends import End, is_small
 from .expression import of_one_sign, terms_of
 from .grid import LOWER, UPPER, Grid
 from .node import Node, X
+from .series import by_series
 
 
 class Cancellation:
@@ -30,9 +31,20 @@ class Cancellation:
         if node not in self._values:
             self._values[node] = best = self._ends[0].inside(node)
             for end in self._ends:
-                best = self._near(end, node, best)
+                best = self._with_series(end, node, self._near(end, node, best))
             self._values[node] = best
         return self._values[node]
+
+    def limit(self, node: Node, side: int) -> Node | None:
+        """None if it is infinite or unknown."""
+        return self._ends[side == UPPER].limit(node)
+
+    def _with_series(self, end: End, node: Node, best: Node) -> Node:
+        """The best form so far, or a series near the end if that form is still rounding error there."""
+        if node.kind != "sum" or of_one_sign(*terms_of(node)) or not self._grid.is_noisy(best, end.side):
+            return best
+        series = by_series(end, node, best) if end.limit(node) is self._graph.zero else None
+        return self._grid.first_to_match([best], series) if series else best
 
     def _near(self, end: End, node: Node, plain: Node) -> Node:
         g = self._graph

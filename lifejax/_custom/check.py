@@ -15,6 +15,8 @@ from .accuracy import first_loss
 from .survey import Survey
 
 _TOLERANCE = 1e-6
+# More probability than this, beyond an x this extreme, shows in the properties found by quadrature.
+_LOST_MASS, _EDGE_OF_FLOATS = 1e-9, 1e250
 Outcome = tuple[bool, str]
 
 
@@ -169,6 +171,12 @@ def _tails(survey: Survey) -> Outcome:
         )
     if lower:
         notes.append(f"the CDF has fewer than 6 digits below x = {lower.x:.4g}, where it is {lower.tail:.2g}")
+    for x, (tail, _) in zip(survey.x[[0, -1]], _left_over(survey), strict=True):
+        if tail > _LOST_MASS and not 1 / _EDGE_OF_FLOATS < abs(x) < _EDGE_OF_FLOATS:
+            notes.append(
+                f"a probability of {tail:.2g} lies beyond x = {x:.0e}, where floats end, so draws can be 0 "
+                "or infinite, and moments, entropies and the information can be inexact or NaN"
+            )
     return not upper, "; ".join(notes) or "both tails keep 6 digits"
 
 

@@ -4,8 +4,7 @@ from __future__ import annotations
 
 import math
 import numbers
-import re
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
@@ -17,14 +16,19 @@ from .._distributions.base import Family
 from .._distributions.parameter import Parameter
 from .._distributions.summary import Summary
 from .._runtime.kernel import Kernel
+from .arguments import Function, checked_name, declared_parameters, one_statement, title_of
 from .family import Defined
 from .formula import Formula
+from .implicit import ByDensity, ByHazard, ByQuantile
+from .integrand import Integrand
 from .probe import SETTINGS, Probe
-from .refusals import refuse_nonsense
+from .quantiles import Quantiles
+from .refusals import refuse_formula, refuse_nonsense
 from .rewriting import STATEMENTS, Rewriting
 from .symmetry import closed_ends, scales, with_locations, with_units
 
-Function = Callable[..., Any]
+FORMULAS = (*STATEMENTS, "hazard", "pdf", "logpdf", "ppf")
+_BASES = {"pdf": ByDensity, "logpdf": ByDensity, "hazard": ByHazard, "ppf": ByQuantile}
 
 
 def define(
@@ -36,22 +40,28 @@ def define(
     cumulative_hazard: Function | None = None,
     cdf: Function | None = None,
     logcdf: Function | None = None,
-    support: Sequence[Any] = (0.0, math.inf),
+    hazard: Function | None = None,
+    support: Sequence[Any] | None = None,
     pdf: Function | None = None,
     logpdf: Function | None = None,
     ppf: Function | None = None,
     start: Mapping[str, Any] | Function | None = None,
 ) -> Family:
-    """Make a family from exactly one of ``logsf``, ``sf``, ``cumulative_hazard``, ``cdf`` and ``logcdf``.
+    """Make a family from one formula.
+
+    Give one of ``logsf``, ``sf``, ``cumulative_hazard``, ``cdf``, ``logcdf`` and ``hazard``; or ``pdf``,
+    ``logpdf`` or ``ppf`` alone. A hazard or a density alone is integrated, and a quantile function inverted.
 
     Each formula takes x and then the parameters by name, is written with ``jax.numpy``, and is called only
-    inside the support. How the parameters depend on the data's units is found from the formula.
+    inside the support. It takes a parameter called ``lambda`` as ``lambda_``. How the parameters depend on
+    the data's units is found from the formula.
 
     Args:
         name: The family's name in tables and messages.
         parameters: Each parameter's range by name: an interval such as ``"[0, 1)"``, a (low, high) pair for
             an open interval, or a ``Parameter``.
-        support: The two ends, each a number, a parameter's name or a function of parameters by name.
+        support: The two ends, each a number, a parameter's name or a function of parameters by name. By
+            default 0 and infinity, or the limits of a ``ppf`` that is given alone.
         pdf: The density, or with ``logpdf`` its logarithm. By default, the derivative of the formula.
         ppf: The quantile function of u. By default, a root search.
         start: Values of some parameters to try first, for data of size about 1; or a function that returns
@@ -60,52 +70,59 @@ def define(
     Raises:
         TypeError: If a function has the wrong arguments, or JAX cannot trace it.
         ValueError: If a range or the support is malformed, or the formula is nowhere what it is said to be,
-            is that of a discrete law, or runs past 1 inside the support.
+            is that of a discrete law, runs past 1 inside the support, or is a density that does not
+            integrate to 1.
     """
     require_float64()
-    if not isinstance(name, str) or not name.strip():
-        raise TypeError(f"the first argument is the family's name, such as 'my_weibull', not {name!r:.60}")
-    functions = {
-        "logsf": logsf,
-        "sf": sf,
-        "cumulative_hazard": cumulative_hazard,
-        "cdf": cdf,
-        "logcdf": logcdf,
-    }
-    stated = [key for key, function in functions.items() if function is not None]
-    if len(stated) != 1:
-        got = " and ".join(stated) or "none"
-        raise TypeError(f"{name}: give exactly one of {', '.join(STATEMENTS)}; got {got}")
-    if pdf is not None and logpdf is not None:
-        raise TypeError(f"{name}: give pdf or logpdf, not both")
-    declared = _parameters(name, parameters)
+    checked_name(name)
+    given = zip(FORMULAS, (logsf, sf, cumulative_hazard, cdf, logcdf, hazard, pdf, logpdf, ppf), strict=True)
+    functions = dict(given)
+    stated = _statement(name, functions)
+    declared = declared_parameters(name, parameters)
     names = [p.name for p in declared]
+    formulas = {
+        key: Formula(function, names, f"{name}: {key}", "u" if key == "ppf" else "x")
+        for key, function in functions.items()
+        if function is not None
+    }
+    if support is None:
+        support = Quantiles(declared, (), stated, formulas).limits() if stated == "ppf" else (0.0, math.inf)
     ends = _ends(name, support, names)
     edges = {end: side for end, side in zip(ends, ("lower", "upper"), strict=True) if isinstance(end, str)}
     declared = tuple(replace(p, edge=edges.get(p.name, p.edge)) for p in declared)  # type: ignore[arg-type]
-    formulas = {
-        key: Formula(function, names, f"{name}: {key}", "u" if key == "ppf" else "x")
-        for key, function in (functions | {"pdf": pdf, "logpdf": logpdf, "ppf": ppf}).items()
-        if function is not None
-    }
     attributes = {
-        "__doc__": f"The {name} family, defined by its {stated[0]}.",
+        "__doc__": f"The {name} family, defined by its {stated}.",
         "__module__": __name__,
         "name": name,
         "parameters": declared,
-        "_stated": stated[0],
+        "_stated": stated,
         "_formulas": formulas,
         "_ends": ends,
         "_start": _start(name, start, declared),
-        "_rewriting": Rewriting(declared, ends, stated[0], formulas),
+        "_rewriting": Rewriting(declared, ends, stated, formulas),
     }
-    title = "".join(word[:1].upper() + word[1:] for word in re.split(r"[\W_]+", name)) or "Defined"
-    draft = type(title, (Defined,), attributes | {"_closed": (True, True)})
-    return type(title, (Defined,), attributes | _inferred(draft))
+    if stated == "ppf":
+        attributes["_quantiles"] = Quantiles(declared, ends, stated, formulas)
+    elif stated not in STATEMENTS:
+        attributes["_integrand"] = Integrand(declared, ends, stated, formulas)
+    title, base = title_of(name), _BASES.get(stated, Defined)
+    draft = type(title, (base,), attributes | {"_closed": (True, True)})
+    return type(title, (base,), attributes | _inferred(draft))
+
+
+def _statement(name: str, functions: Mapping[str, Any]) -> str:
+    """The formula that the tails come from. A density or a quantile function is only a last resort."""
+    given = [key for key in FORMULAS if functions[key] is not None]
+    if len(rates := [key for key in ("hazard", "pdf", "logpdf") if key in given]) > 1:
+        raise TypeError(f"{name}: give {rates[0]} or {rates[1]}, not both")
+    if given and given[0] in ("pdf", "logpdf", "ppf"):
+        return given[0]
+    return one_statement(name, {key: functions[key] for key in (FORMULAS[:-3] if given else FORMULAS)})
 
 
 def _inferred(draft: type[Defined]) -> dict[str, Any]:
     """What a catalogue family declares about itself, found by evaluating the formula."""
+    refuse_formula(draft)
     probe = Probe(draft)
     refuse_nonsense(draft, probe)
     parameters, scalable = draft.parameters, False
@@ -133,11 +150,14 @@ def _inferred(draft: type[Defined]) -> dict[str, Any]:
         "parameters": parameters,
         "_scalable": scalable,
         "_closed": closed_ends(probe) if probe.usable.any() else (False, False),
-        "_ppf_reaches_tail": "ppf" not in draft._formulas or _ppf_reaches_tail(draft, probe),
+        "_ppf_reaches_tail": _ppf_reaches_tail(draft, probe),
     }
 
 
 def _ppf_reaches_tail(draft: type[Defined], probe: Probe) -> bool:
+    if "ppf" not in draft._formulas or draft._stated == "ppf":
+        return True
+
     def returned(log_q: Any, params: Any, _: Any) -> Any:
         d = draft._for_formulas(params)
         return d._logsf_anywhere(d._stated_quantile(log_q))
@@ -145,41 +165,6 @@ def _ppf_reaches_tail(draft: type[Defined], probe: Probe) -> bool:
     log_q = np.broadcast_to([-40.0, -1e-17], (SETTINGS, 2))
     params = {name: column[:, 0] for name, column in probe.params.items()}
     return np.allclose(Kernel(returned)(params, None, log_q), log_q, rtol=1e-9, atol=0)
-
-
-def _parameters(family: str, given: Any) -> tuple[Parameter, ...]:
-    if isinstance(given, list | tuple) and all(isinstance(p, Parameter) for p in given):
-        if len({p.name for p in given}) < len(given):
-            raise ValueError(f"{family}: two parameters have the same name")
-        given = {p.name: p for p in given}
-    if not isinstance(given, Mapping) or not given:
-        raise TypeError(
-            f"{family}: parameters must give each name a range, as in {{'shape': '(0, inf)'}}, "
-            f"not {given!r:.60}"
-        )
-    return tuple(_parameter(family, name, within) for name, within in given.items())
-
-
-def _parameter(family: str, name: Any, within: Any) -> Parameter:
-    if (
-        not isinstance(name, str)
-        or not name.isidentifier()
-        or name.startswith("_")
-        or name in ("self", "cls")
-    ):
-        raise ValueError(f"{family}: {name!r} cannot name a parameter; use a plain word such as 'shape'")
-    if isinstance(within, Parameter):
-        if within.name != name:
-            raise ValueError(f"{family}: the Parameter listed as {name!r} is named {within.name!r}")
-        return within
-    if isinstance(within, tuple | list) and len(within) == 2:
-        low, high = (
-            default if end is None else end
-            for end, default in zip(within, (-math.inf, math.inf), strict=True)
-        )
-        if isinstance(low, numbers.Real) and isinstance(high, numbers.Real):
-            within = f"({', '.join(repr(float(end)).removesuffix('.0') for end in (low, high))})"
-    return Parameter(name, within.strip() if isinstance(within, str) else within)
 
 
 def _ends(family: str, support: Any, names: Sequence[str]) -> tuple[Any, ...]:

@@ -9,10 +9,38 @@ from typing import Any
 import jax
 import jax.numpy as jnp
 
-from .expression import terms_of
+from .expression import Graph, terms_of
 from .node import Node, X
 from .products import grouped, quotients
 from .reading import Reader
+
+SMOOTH = ("exp", "expm1", "log", "sin", "cos", "sinh", "cosh", "tanh", "arcsin", "arctan2", "erf", "erfc")
+
+
+def slope_of(g: Graph, node: Node) -> Node:
+    """The derivative of a function in its first argument."""
+    a = node.inputs[0]
+    match node.kind:
+        case "exp" | "expm1":
+            return g.exp(a)
+        case "log":
+            return g.power(a, -1)
+        case "sin" | "sinh" | "cosh":
+            return g.call({"sin": "cos", "sinh": "cosh", "cosh": "sinh"}[node.kind], a)
+        case "cos":
+            return g.scale(-1.0, g.call("sin", a))
+        case "tanh":
+            sides = (g.add(g.one, g.exp(g.scale(k, a))) for k in (2.0, -2.0))
+            return g.divide(g.constant(4.0), g.multiply(*sides))
+        case "arcsin":
+            return g.exp(g.scale(-0.5, g.add(g.log1p(a), g.log1p(g.scale(-1.0, a)))))
+        case "probit":
+            tails = (g.exp(g.node("log_logistic_tail", [a], lower)) for lower in (True, False))
+            return g.scale(math.sqrt(math.tau), g.multiply(*tails, g.exp(g.scale(0.5, g.power(node, 2)))))
+        case "arctan2":
+            return g.divide(node.inputs[1], g.add(*(g.power(part, 2) for part in node.inputs)))
+    height = 2 / math.sqrt(math.pi)
+    return g.scale({"erf": height, "erfc": -height}[node.kind], g.exp(g.scale(-1.0, g.power(a, 2))))
 
 
 class Derivative:
@@ -39,8 +67,6 @@ class Derivative:
                 common = g.common_factor(slopes) if node.detail else g.one
                 first, second = (g.divide(slope, common) for slope in slopes)
                 return g.multiply(common, g.select(condition, first, second, node.detail))
-            case "log", (a,):
-                return g.divide(self(a), a)
             case "power", (a, b):
                 by_base = g.multiply(b, g.call("power", a, g.subtract(b, g.one)), self(a))
                 return g.add(by_base, g.multiply(node, g.log(a), self(b)))
@@ -53,26 +79,12 @@ class Derivative:
                 )
             case "log_gamma_tail", (_, _, log_u):
                 return self._of_tail(node, "log_gamma_kernel", self(log_u))
+            case "log_logistic_tail", (z,):
+                other = g.exp(g.node(node.kind, node.inputs, not node.detail))
+                return g.scale(1.0 if node.detail else -1.0, g.multiply(other, self(z)))
             case "other", _:
                 return self._by_jax(node)
-        return g.multiply(self._slope(node), self(node.inputs[0]))
-
-    def _slope(self, node: Node) -> Node:
-        g, (a,) = self._graph, node.inputs
-        match node.kind:
-            case "exp" | "expm1":
-                return g.exp(a)
-            case "sin" | "sinh" | "cosh":
-                return g.call({"sin": "cos", "sinh": "cosh", "cosh": "sinh"}[node.kind], a)
-            case "cos":
-                return g.scale(-1.0, g.call("sin", a))
-            case "tanh":
-                sides = (g.add(g.one, g.exp(g.scale(k, a))) for k in (2.0, -2.0))
-                return g.divide(g.constant(4.0), g.multiply(*sides))
-            case "arcsin":
-                return g.exp(g.scale(-0.5, g.add(g.log1p(a), g.log1p(g.scale(-1.0, a)))))
-        height = 2 / math.sqrt(math.pi)
-        return g.scale({"erf": height, "erfc": -height}[node.kind], g.exp(g.scale(-1.0, g.power(a, 2))))
+        return g.multiply(slope_of(g, node), self(node.inputs[0]))
 
     def _of_product(self, node: Node) -> Node:
         g, factors = self._graph, grouped(self._graph, node)

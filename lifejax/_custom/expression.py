@@ -14,7 +14,7 @@ from .node import Node, Range
 
 Terms = dict[Node, float]
 Factors = dict[Node, int]
-LOG_TAILS = ("log_beta_tail", "log_gamma_tail")
+LOG_TAILS = ("log_beta_tail", "log_gamma_tail", "log_logistic_tail")
 COMPARISONS = ("less", "less_equal", "equal", "not_equal")
 
 # A constant this small is a guard against zero, which must be added after all that might cancel.

@@ -11,6 +11,7 @@ import jax
 import jax.numpy as jnp
 import numpy as np
 
+from .._distributions.core import python_name
 from .._runtime.identity import Unidentified, arithmetic_of
 
 _NOT_JAX = (
@@ -51,15 +52,18 @@ class Formula:
         return jnp.vectorize(self.of_numbers)(*values)
 
     def of_numbers(self, *values: Any) -> Any:
+        return jnp.asarray(self._called(values), float)
+
+    def _called(self, values: Sequence[Any]) -> Any:
         params = dict(zip(self.names, values[self.leading :], strict=True))
-        return jnp.asarray(self.function(*values[: self.leading], **{n: params[n] for n in self.used}), float)
+        params |= {python_name(name, self.names): value for name, value in params.items()}
+        return self.function(*values[: self.leading], **{name: params[name] for name in self.used})
 
     def _try(self, what: str) -> None:
         """Trace the function on numbers, and name the cause if JAX cannot."""
 
         def checked(*values: Any) -> list[Any]:
-            params = dict(zip(self.names, values[self.leading :], strict=True))
-            result = self.function(*values[: self.leading], **{name: params[name] for name in self.used})
+            result = self._called(values)
             if not isinstance(result, jax.Array | float | int | np.number) or jnp.shape(result) != ():
                 got = f"shape {result.shape}" if hasattr(result, "shape") else type(result).__name__
                 raise TypeError(f"{what} must return one number for each x, but returned {got}")
@@ -80,10 +84,12 @@ class Formula:
 def _used_names(
     function: Callable[..., Any], names: tuple[str, ...], what: str, argument: str | None
 ) -> tuple[str, ...]:
+    """The keywords that the function is called with."""
     try:
         declared = list(inspect.signature(function).parameters.values())
     except ValueError:
         return names
+    proper, names = names, tuple(python_name(name, names) for name in names)
     wanted = f"it must take ({', '.join([argument, *names] if argument else names)})"
     if argument:
         if not declared or declared[0].name in names:
@@ -96,7 +102,8 @@ def _used_names(
             hint = f" (did you mean {close[0]!r}?)" if close else ""
             raise TypeError(f"{what} takes {p.name!r}, which is not a parameter{hint}: {wanted}")
     if any(p.kind == p.VAR_KEYWORD for p in declared):
-        return names
+        spelt = {p.name for p in named}
+        return tuple(name if name in spelt else own for own, name in zip(proper, names, strict=True))
     used = tuple(name for name in names if name in {p.name for p in named})
     if argument and (missing := [name for name in names if name not in used]):
         raise TypeError(f"{what} does not take the parameter {missing[0]!r}: {wanted}")

@@ -34,6 +34,10 @@ _TREND = 0.2
 _IDENTITY = 2e-15, 1e-11
 # A base further below zero than this is not just rounding error.
 _NEGATIVE = -1e-9
+# A value that a few roundings of x change by more than this share has lost digits to cancellation.
+_NOISY = 1e-12
+# The probabilities at which a function of one is tested for a fall.
+_SHARES = np.linspace(0.005, 0.995, 199)
 
 
 def _settings(parameters: Sequence[Parameter], reach: float) -> list[np.ndarray]:
@@ -77,6 +81,7 @@ class Grid:
         self.graph, self.parameters = graph, parameters
         self._ends = dict(zip((LOWER, UPPER), ends, strict=True))
         self._typical = _settings(parameters, _TYPICAL)
+        self._blank = np.zeros_like(self._typical[0]) if parameters else np.zeros((_SETTINGS, 1))
         self._end_values = self._ends_at(self._typical)
         x = _points(self._end_values[LOWER], self._end_values[UPPER], _PLACES) * _ROUNDINGS
         self._everywhere = InNumpy(graph, [x, *self._typical])
@@ -84,7 +89,7 @@ class Grid:
 
     def _ends_at(self, settings: Sequence[np.ndarray]) -> dict[int, np.ndarray]:
         evaluation = InNumpy(self.graph, [math.nan, *settings])
-        return {side: evaluation.value(end) + np.zeros_like(settings[0]) for side, end in self._ends.items()}
+        return {side: evaluation.value(end) + self._blank for side, end in self._ends.items()}
 
     def _in_body(self, settings: Sequence[np.ndarray]) -> InNumpy:
         ends = self._ends_at(settings)
@@ -99,7 +104,17 @@ class Grid:
         evaluation = self._body
         if changed:
             evaluation = self._in_body([changed.get(i, v) + 0 * v for i, v in enumerate(self._typical, 1)])
-        return (evaluation.value(node) if is_known(node) else math.nan) + np.zeros_like(self._typical[0])
+        return (evaluation.value(node) if is_known(node) else math.nan) + self._blank
+
+    def at(self, node: Node, x: np.ndarray) -> np.ndarray:
+        """Values at given points. NaN stands for unknown."""
+        values = InNumpy(self.graph, [x, *self._typical]).value(node) if is_known(node) else math.nan
+        return values + self._blank + np.zeros_like(x)
+
+    def first_fall(self, slope: Node) -> float | None:
+        """For x the odds of a probability: where a slope is first negative, if it is so at every setting."""
+        falls = self.at(slope, _SHARES / (1 - _SHARES)) < _NEGATIVE
+        return float(_SHARES[falls[0].argmax()]) if falls.any(axis=1).all() else None
 
     def end(self, side: int) -> Node | None:
         """An end of the support, if it is finite at every setting."""
@@ -167,6 +182,12 @@ class Grid:
         return next(
             (name for name, test in tests.items() if test.size and test.all() and is_known(node)), None
         )
+
+    def is_noisy(self, node: Node, side: int) -> bool:
+        """Whether a node is partly rounding error, or cancels to nothing, on the way to an end."""
+        logs = self._magnitude(node)[1][..., side * _PLACES > 0]
+        noise = np.abs(logs[1:] - logs[0]) / (1 + np.abs(logs[0]))
+        return is_known(node) and bool(np.any(noise > _NOISY) or np.any(logs == -np.inf))
 
     def sign_near(self, node: Node, side: int) -> int:
         """The sign near an end, if it is the same at every setting. A condition that holds has sign 1."""

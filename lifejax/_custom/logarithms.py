@@ -1,4 +1,4 @@
-"""Two logarithms that rewritten formulas need, with their derivatives written out."""
+"""Functions on a logarithmic scale that rewritten formulas need, with their derivatives written out."""
 
 from __future__ import annotations
 
@@ -8,6 +8,7 @@ from typing import Any
 import jax.numpy as jnp
 from jax import Array, lax
 
+from .._families import _gaussian
 from ..special._arrays import choose, polynomial
 from ..special._derivatives import Partials, differentiable
 
@@ -54,3 +55,25 @@ def _log_erfc(u: Array, *, derivatives: bool) -> list[Partials]:
         return [Partials(value)]
     slope = -2 / root_pi * jnp.where(far, 1.0, jnp.exp(-u * u)) / plain
     return [Partials(value, (slope,), (-slope * jnp.where(far, -slope * rest, 2 * u + slope),))]
+
+
+def log_logistic_tails(z: Any) -> tuple[Array, Array]:
+    """The logarithms of the probability with this logit, and of its complement."""
+    positive = z > 0
+    larger = -jnp.log1p(jnp.exp(jnp.where(positive, -z, z)))
+    return larger + jnp.where(positive, 0.0, z), larger - jnp.where(positive, z, 0.0)
+
+
+def probit(z: Any) -> Array:
+    """The standard normal quantile of the probability with this logit."""
+    return _probit(jnp.asarray(z, float))[0]
+
+
+@differentiable
+def _probit(z: Array, *, derivatives: bool) -> list[Partials]:
+    log_p, log_q = log_logistic_tails(z)
+    value = _gaussian.quantile(log_p, log_q)
+    if not derivatives:
+        return [Partials(value)]
+    slope = jnp.exp(jnp.maximum(log_p, log_q) - _gaussian.log_hazard(jnp.abs(value)))
+    return [Partials(value, (slope,), (slope * (value * slope + jnp.exp(log_q) - jnp.exp(log_p)),))]

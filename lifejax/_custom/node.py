@@ -139,6 +139,6 @@ def _range(node: Node) -> Range:
             return 0.0 if ranges[0][0] >= 0 else -1.0, 0.0 if ranges[0][1] <= 0 else 1.0
         case "erfc":
             return 0.0, 1.0 if ranges[0][0] >= 0 else 2.0
-        case "log_beta_tail" | "log_gamma_tail":
+        case "log_beta_tail" | "log_gamma_tail" | "log_logistic_tail":
             return -math.inf, 0.0
     return ANY

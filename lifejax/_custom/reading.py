@@ -8,6 +8,8 @@ from typing import Any
 
 import jax
 import numpy as np
+from jax.extend import core
+from jax.scipy.special import ndtri
 
 from .._runtime.program import Operation, trace
 from ..special import betainc
@@ -17,6 +19,8 @@ from .opaque import Literal, Opaque, source_of
 
 # A larger whole exponent of a positive base goes through the logarithm, like any other.
 _LARGEST_POWER = 16
+# Beyond this, no power of any base is multiplied out.
+_LARGEST_PRODUCT = 1024
 _FUNCTIONS = {name: name for name in ("sin", "cos", "sinh", "cosh", "tanh", "erf", "erfc")} | {
     "asin": "arcsin",
     "atan2": "arctan2",
@@ -34,11 +38,18 @@ _OWN_TAILS = {
 }
 
 
+def _chooses_floats(cond: Any, index: Node) -> bool:
+    """Whether a ``cond`` gives floats, and its index is a truth value that was made a number."""
+    converted = index.kind == "other" and index.detail.name == "convert_element_type"
+    by_truth = converted and index.detail.input_types[0].dtype == np.bool_
+    return by_truth and all(result.aval.dtype == np.float64 for result in cond.outvars)
+
+
 class Reader:
     """Reads functions into a graph. ``is_positive`` says whether a power's base may be taken as positive."""
 
-    def __init__(self, graph: Graph, is_positive: Callable[[Node], bool]) -> None:
-        self.graph, self._is_positive = graph, is_positive
+    def __init__(self, graph: Graph, is_positive: Callable[[Node], bool], comparing: bool = False) -> None:
+        self.graph, self._is_positive, self._comparing = graph, is_positive, comparing
 
     def read(self, function: Callable[..., Any], nodes: Sequence[Node], types: Sequence[Any] = ()) -> Node:
         """The node of ``function(*nodes)``. The arguments are single floats unless ``types`` are given."""
@@ -72,16 +83,31 @@ class Reader:
                 if tails := self._own_tails(operation, inputs):
                     return tails
                 known = self._of_jax(source_of(operation), inputs)
+            elif operation.name == "cond" and _chooses_floats(equation, inputs[0]):
+                return self._branches(equation, inputs)
             else:
                 known = self._of_mixed_types(operation, inputs, [aval.dtype for aval in types])
             if known:
                 return [known]
         return [self.graph.node("other", inputs, Opaque(operation, i)) for i in range(len(operation.outputs))]
 
+    def _branches(self, equation: Any, inputs: list[Node]) -> list[Node]:
+        """The results of ``lax.cond``, as choices between those of its two branches."""
+        (index, *operands), types = inputs, [atom.aval for atom in equation.invars[1:]]
+
+        def result(branch: Any, place: int) -> Node:
+            return self.read(lambda *values: core.jaxpr_as_fun(branch)(*values)[place], operands, types)
+
+        otherwise, if_true = equation.params["branches"]
+        return [
+            self.graph.select(index.inputs[0], result(if_true, place), result(otherwise, place))
+            for place in range(len(equation.outvars))
+        ]
+
     def _of_mixed_types(self, operation: Operation, inputs: list[Node], dtypes: list[Any]) -> Node | None:
         name, (*taken, given) = operation.name, dtypes
         if name == "select_n" and taken[0] == np.bool_ and given == np.float64:
-            return self.graph.select(inputs[0], inputs[2], inputs[1])
+            return self._unless_ndtri(self.graph.select(inputs[0], inputs[2], inputs[1]))
         if not all(
             dtype == np.float64 or a.kind == "constant" for dtype, a in zip(taken, inputs, strict=True)
         ):
@@ -171,7 +197,7 @@ class Reader:
 
     def _raised(self, a: Node, b: Node) -> Node:
         g = self.graph
-        whole = b.kind == "constant" and b.detail.is_integer()
+        whole = b.kind == "constant" and b.detail.is_integer() and abs(b.detail) <= _LARGEST_PRODUCT
         if whole and (abs(b.detail) <= _LARGEST_POWER or a.sign <= 0):
             return g.power(a, int(b.detail))
         if a.uses | b.uses and (a.sign > 0 or self._is_positive(a)):
@@ -194,6 +220,21 @@ class Reader:
         logs = [self._log_tail(law, inputs, lower) for lower in (True, False)]
         return logs if in_logs else [self.graph.exp(log) for log in logs]
 
+    def _probit(self, p: Node) -> Node:
+        g = self.graph
+        return g.node("probit", [g.subtract(g.log(p), g.log(g.subtract(g.one, p)))])
+
+    def _unless_ndtri(self, node: Node) -> Node:
+        """JAX 0.10 inlines ``ndtri``, which ends with a choice on whether its argument is 0."""
+        condition = node.inputs[0] if node.kind == "select" else node
+        if self._comparing or condition.kind != "equal" or condition.inputs[1] is not self.graph.zero:
+            return node
+        p = condition.inputs[0]
+        is_ndtri = (
+            X in p.uses and Reader(self.graph, self._is_positive, comparing=True).read(ndtri, [p]) is node
+        )
+        return self._probit(p) if is_ndtri else node
+
     def _of_jax(self, source: str, inputs: list[Node]) -> Node | None:
         """Functions of JAX's own that come with a derivative rule."""
         g, (name, _, path) = self.graph, source.partition(" at ")
@@ -202,6 +243,10 @@ class Reader:
         match name.lstrip("_"), inputs:
             case "ndtr", [a]:
                 return g.scale(0.5, g.call("erfc", g.scale(-math.sqrt(0.5), a)))
+            case "ndtri", [a]:
+                return self._probit(a)
+            case "gamma_real", [a] if a.sign > 0:
+                return g.exp(self.read(jax.lax.lgamma, [a]))
             case "logaddexp", [a, b] if a is g.zero or b is g.zero or (a.uses and b.uses):
                 return g.log(g.add(g.exp(a), g.exp(b)))
         return None

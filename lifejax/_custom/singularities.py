@@ -73,12 +73,15 @@ class Singularities:
 
     def removed(self, node: Node) -> Node:
         """An equal node that is smooth wherever a denominator of parameters vanishes with its numerator."""
-        products = (part for part in node.parts() if part.kind == "product")
-        bottoms = {f for part in products for f, n in zip(part.inputs, part.detail, strict=True) if n < 0}
+        suspects: set[Node] = set()
+        for product in (part for part in node.parts() if part.kind == "product"):
+            bottoms = [f for f, n in zip(product.inputs, product.detail, strict=True) if n < 0 and not f.sign]
+            # In a hazard the denominator that vanishes holds x, and the factor of parameters is on top.
+            suspects.update(f for f in product.inputs if any(f.uses <= bottom.uses for bottom in bottoms))
         points: dict[tuple[Node, Node], None] = {}
-        for bottom in sorted(bottoms, key=lambda part: part.order):
-            if X not in bottom.uses and not bottom.sign:
-                points |= {at: None for at in self._special(bottom) if np.all(self._at(bottom, *at) == 0)}
+        for factor in sorted(suspects, key=lambda part: part.order):
+            if X not in factor.uses and not factor.sign:
+                points |= {at: None for at in self._special(factor) if np.all(self._at(factor, *at) == 0)}
         for parameter, point in points:
             node = self._graph.mapped(node, _AtSpecialValue(self._grid, parameter, point).regular)
         return node

@@ -2,9 +2,10 @@
 
 from __future__ import annotations
 
+import keyword
 import math
 import threading
-from collections.abc import Callable
+from collections.abc import Callable, Collection
 from typing import Any, ClassVar, Self
 
 import jax
@@ -51,6 +52,9 @@ class Core:
     def __init__(self, *args: Any, **kwargs: Any) -> None:
         names = self._registered()._names()
         given = dict(zip(names, args, strict=False))
+        for name in names:
+            if name not in kwargs and python_name(name, names) in kwargs:
+                kwargs[name] = kwargs.pop(python_name(name, names))
         if len(args) > len(names) or given.keys() & kwargs.keys() or {*given, *kwargs} != set(names):
             got = ", ".join([*given, *kwargs] + ["another value"] * (len(args) > len(names))) or "none"
             raise TypeError(f"{self.name} takes the parameters {', '.join(names)}; got {got}")
@@ -102,8 +106,10 @@ class Core:
         return np.broadcast_shapes(*map(jnp.shape, jax.tree.leaves(self._values)))
 
     def __getattr__(self, name: str) -> Any:
-        if not name.startswith("_") and name not in ("name", "parameters") and name in self._names():
-            return self.params[name]
+        if not name.startswith("_") and name not in ("name", "parameters"):
+            for own in (names := self._names()):
+                if name in (own, python_name(own, names)):
+                    return self.params[own]
         raise AttributeError(f"{type(self).__name__} has no attribute {name!r}")
 
     def __setattr__(self, name: str, value: Any) -> None:
@@ -240,6 +246,11 @@ class Core:
 
     def _cdf_anywhere(self, x: Any) -> Array:
         return self._on_support(self._cdf, x, 0.0, 1.0)
+
+
+def python_name(name: str, names: Collection[str]) -> str:
+    """How Python code spells one of a family's parameters: ``lambda`` is ``lambda_``."""
+    return f"{name}_" if keyword.iskeyword(name) and f"{name}_" not in names else name
 
 
 def open_uniform(key: Array, shape: tuple[int, ...]) -> Array:

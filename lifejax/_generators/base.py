@@ -62,7 +62,8 @@ class Generated(Distribution, metaclass=_GeneratedType):
     def _declare(cls, parent: Family) -> dict[str, Any]:
         """Class attributes for this parent, or ``ValueError`` if the generator cannot take it.
 
-        ``parameters`` holds the parent's as the new family sees them, without the added ones.
+        ``parameters`` holds the parent's as the new family sees them, without the added ones. The class's
+        ``__name__`` and ``__doc__`` may be among them.
         """
         return {
             "parameters": parent.parameters,
@@ -136,15 +137,16 @@ def _build(template: type[Generated], parent: Family, options: dict[str, Any]) -
     for added in declared["_added"]:
         parameters += (replace(added, name=_unused(added.name, parameters)),)
     slot = f"family{len(_cache)}"
+    title = declared.pop("__name__", template.__name__.lstrip("_") + parent.__name__)
     namespace = declared | {
         "parameters": parameters,
         "_parent_family": parent,
         "_recipe": (template, parent, options),
-        "__doc__": template.__doc__,
+        "__doc__": declared.get("__doc__", template.__doc__),
         "__module__": __name__,
         "__qualname__": f"_made.{slot}",
     }
-    family: Any = _GeneratedType(template.__name__.lstrip("_") + parent.__name__, (template,), namespace)
+    family: Any = _GeneratedType(title, (template,), namespace)
     family._chart = family._inherited_chart()
     setattr(_made, slot, family)
     return family

@@ -25,6 +25,11 @@ def test_right_families_pass(name, values):
     assert report and report.ok and "no problems" in str(report)
 
 
+def test_mass_beyond_the_range_of_floats_is_noted():
+    assert "a probability of 0.001 lies beyond x = 2e-300" in str(lj.check(family("weibull")(0.01, 1.0)))
+    assert "lies beyond" not in str(lj.check(family("weibull")(0.1, 1.0)))
+
+
 def test_the_misprinted_linear_exponential_density():
     def hazard(x, a, b):
         return a * x + b * x**2 / 2
@@ -101,7 +106,7 @@ def test_no_false_alarm(cdf, support):
 
 def test_a_lost_tail_is_reported_from_where_it_is_lost():
     def cdf(x, rate):
-        return jax.lax.cond(x > 0, lambda: 1 - jnp.exp(-rate * x), lambda: 0.0)
+        return jax.lax.fori_loop(0, 1, lambda _, z: 1 - jnp.exp(-z), rate * x)
 
     problems = lj.check(lj.define("f", {"rate": POSITIVE}, cdf=cdf)(2.0)).problems
     assert list(problems) == ["tails"]

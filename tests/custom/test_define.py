@@ -135,8 +135,8 @@ def test_every_kind_of_censoring():
 
 def test_a_formula_with_no_second_derivative_is_fitted():
     def sf(x, shape, scale):
-        # Inside a branch, JAX's function is not replaced by the one that has second derivatives.
-        return jax.lax.cond(x > 0, lambda: jax_special.gammaincc(shape, x / scale), lambda: 1.0)
+        # Inside a loop, JAX's function is not replaced by the one that has second derivatives.
+        return jax.lax.fori_loop(0, 1, lambda _, z: jax_special.gammaincc(shape, z), x / scale)
 
     gamma = lj.define("g", TWO, sf=sf)
     shape, _, scale = stats.gamma.fit(SCIPY_CENSORED, floc=0)
