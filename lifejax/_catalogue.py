@@ -1,11 +1,11 @@
 """The catalogue of families, by name. A family's module is imported when it is first asked for."""
 
-import difflib
 import importlib
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from typing import Any
 
 from ._distributions.base import Distribution, Family
+from ._distributions.notation import Notation, hint
 
 CATALOGUE = {
     "weibull": "weibull:Weibull",
@@ -63,51 +63,91 @@ CATALOGUE = {
 """Where each family is defined, as ``module:class``. Listing one here puts it under test."""
 
 
-class _Registry(Mapping[str, Family]):
-    def __getitem__(self, name: str) -> Family:
-        if name not in CATALOGUE:
+CONSTRUCTORS = {
+    "exponentiated": "_generators.exponentiated:exponentiated",
+    "inverse": "_generators.inverse:inverse",
+    "marshall_olkin": "_generators.marshall_olkin:marshall_olkin",
+    "record_transmuted": "_generators.record_transmuted:record_transmuted",
+    "reflected_shifted_truncated": "_generators.reflected_shifted_truncated:reflected_shifted_truncated",
+    "shifted": "_generators.shifted:shifted",
+    "transmuted": "_generators.transmuted:transmuted",
+    "truncated": "_generators.truncated:truncated",
+    "alpha_power": "_custom.published:alpha_power",
+    "beta_generated": "_custom.published:beta_generated",
+    "cubic_transmuted": "_custom.published:cubic_transmuted",
+    "kumaraswamy": "_custom.published:kumaraswamy",
+    "odd_log_logistic": "_custom.published:odd_log_logistic",
+    "topp_leone": "_custom.published:topp_leone",
+    "define": "_custom.typed:family_from_text",
+    "define_generator": "_custom.typed:generated_from_text",
+}
+"""The functions that a family's name may call, as ``module:function``. Each takes families by position and
+options by keyword, and names its result as such a call, so that a saved study can make it again."""
+_TAKE_FORMULAS = ("define", "define_generator")
+
+
+class _Registry(Mapping[str, Any]):
+    """Loads what a table lists."""
+
+    def __init__(self, kind: str, table: Mapping[str, str], package: str) -> None:
+        self._kind, self._table, self._package = kind, table, package
+
+    def __getitem__(self, name: str) -> Any:
+        if name not in self._table:
             raise KeyError(_unknown(name))
-        module, _, attribute = CATALOGUE[name].partition(":")
-        return getattr(importlib.import_module(f"{__package__}._families.{module}"), attribute)
+        module, _, attribute = self._table[name].partition(":")
+        return getattr(importlib.import_module(f"{self._package}.{module}"), attribute)
 
     def __contains__(self, name: object) -> bool:
-        return name in CATALOGUE
+        return name in self._table
 
     def __iter__(self) -> Iterator[str]:
-        return iter(CATALOGUE)
+        return iter(self._table)
 
     def __len__(self) -> int:
-        return len(CATALOGUE)
+        return len(self._table)
 
     def __repr__(self) -> str:
-        return f"families({', '.join(self)})"
+        return f"{self._kind}({', '.join(self)})"
 
 
-families: Mapping[str, Family] = _Registry()
+families: Mapping[str, Family] = _Registry("families", CATALOGUE, f"{__package__}._families")
+_constructors = _Registry("constructors", CONSTRUCTORS, f"{__package__}")
 
 
 def _unknown(name: Any) -> str:
-    close = difflib.get_close_matches(str(name).lower(), CATALOGUE, n=3)
-    hint = (
-        f"did you mean {' or '.join(map(repr, close))}?" if close else f"choose from {', '.join(CATALOGUE)}"
-    )
-    return f"unknown family {name!r}; {hint}"
+    if name in CONSTRUCTORS and name not in _TAKE_FORMULAS:
+        return f"{name} is a generator, and needs a family, as in '{name}(weibull)'"
+    return f"unknown family {name!r:.200}; {hint(str(name), CATALOGUE)}"
+
+
+def _catalogued(name: str) -> Family:
+    if name not in CATALOGUE:
+        raise ValueError(_unknown(name))
+    return families[name]
+
+
+def parse_family(text: str, own: Sequence[Family] = (), spelling: Callable[[str], str] = str) -> Family:
+    """A family from text such as ``"weibull"`` or ``"truncated(gamma, upper=9)"``, or ``ValueError``.
+
+    The names of ``own`` families may appear in it. ``spelling`` corrects each word outside a formula.
+    """
+    by_name = {family.name: family for family in reversed(own)}
+    return Notation(_catalogued, _constructors, _TAKE_FORMULAS, by_name, spelling).family(text)
 
 
 def as_family(family: Any) -> Family:
-    """A family from its class or its name."""
+    """A family from its class or its name, which may be any text that `parse_family` reads."""
     if refusal := getattr(family, "_not_a_family", None):
         raise TypeError(refusal)
     if isinstance(family, str):
-        if family not in CATALOGUE:
-            raise ValueError(_unknown(family))
-        return families[family]
+        return parse_family(family)
     if isinstance(family, type) and issubclass(family, Distribution) and hasattr(family, "parameters"):
         return family
-    hint = (
+    advice = (
         f": pass {type(family).__name__} itself, without values" if isinstance(family, Distribution) else ""
     )
-    raise TypeError(f"a family is a class such as lifejax.Weibull or its name, not {family!r:.60}{hint}")
+    raise TypeError(f"a family is a class such as lifejax.Weibull or its name, not {family!r:.60}{advice}")
 
 
 def is_catalogued(family: Family) -> bool:

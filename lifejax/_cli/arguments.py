@@ -8,6 +8,7 @@ import sys
 from collections.abc import Callable
 from typing import Any, NoReturn
 
+from .._distributions.notation import split
 from .._files.clock import ORDERS, SECONDS
 from .._files.options import LAYOUTS
 from .._version import __version__
@@ -66,7 +67,14 @@ def _checked(kind: Callable[[str], Any], allowed: Callable[[Any], bool], what: s
 
 
 def _pairs(text: str) -> list[tuple[str, float]]:
-    return [(name.strip(), float(value)) for name, value in (part.split("=") for part in text.split(","))]
+    return [(name.strip(), float(value)) for name, value in (split(part, "=") for part in split(text))]
+
+
+def _names(text: str) -> list[str]:
+    try:
+        return [name for name in split(text) if name]
+    except ValueError as error:
+        raise argparse.ArgumentTypeError(str(error)) from None
 
 
 _WHOLE = _checked(int, lambda n: n >= 0, "a whole number")
@@ -78,10 +86,7 @@ _VALUES: dict[str, Any] = {
     "action": "extend",
     "default": [],
 }
-_NAMES: dict[str, Any] = {
-    "type": lambda text: [name.strip() for name in re.split(r",(?![^(]*\))", text) if name.strip()],
-    "action": "extend",
-}
+_NAMES: dict[str, Any] = {"type": _names, "action": "extend"}
 
 
 def build_parser() -> argparse.ArgumentParser:
@@ -196,7 +201,14 @@ def _form(command: argparse.ArgumentParser) -> None:
 
 def _fit(command: argparse.ArgumentParser) -> None:
     add = command.add_argument
-    add("--family", "-f", metavar="NAME", required=True, help="such as weibull; see 'lifejax families'")
+    add(
+        "--family",
+        "-f",
+        metavar="NAME",
+        required=True,
+        help="such as weibull (see 'lifejax families'), 'kumaraswamy(weibull)' or a formula, "
+        "'define(cdf = 1 - exp(-lambda*x^k))'",
+    )
     add("--method", "-m", metavar="NAME", type=str.lower, default="mle", help=_METHODS)
     add("--fix", metavar="NAME=VALUE", help="hold a parameter; repeatable", **_VALUES)
     add("--start", metavar="NAME=VALUE", help="search locally from here; repeatable", **_VALUES)

@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 
 from .._arrays import require_float64
-from .._catalogue import as_family, families
+from .._catalogue import CATALOGUE, CONSTRUCTORS, parse_family
 from .._distributions.base import Family
 from .._files.wording import suggestion
 
@@ -19,12 +19,13 @@ def require_double_precision() -> None:
 
 def family_named(text: str) -> Family:
     """A family in any letter case, with or without hyphens; or one like ``transmuted(weibull)``."""
-    if "(" in text:
-        from .._studies.design import laws
+    return parse_family(text, spelling=_proper)
 
-        return laws.family_named(text.lower())
-    letters = "".join(filter(str.isalnum, text.lower()))
-    return as_family(next((name for name in families if name.replace("_", "") == letters), text))
+
+def _proper(word: str) -> str:
+    letters = "".join(filter(str.isalnum, word.lower()))
+    known = (name for name in (*CATALOGUE, *CONSTRUCTORS) if name.replace("_", "") == letters)
+    return next(known, word.lower())
 
 
 def parameter_values(family: Family, pairs: Iterable[tuple[str, float]], flag: str) -> dict[str, float]:

@@ -2,57 +2,20 @@
 
 from __future__ import annotations
 
-import re
 from collections.abc import Callable, Sequence
 from typing import Any
 
-from ..._catalogue import as_family
+from ..._catalogue import parse_family
 from ..._distributions.base import Distribution, Family
-from ..._generators.exponentiated import exponentiated
-from ..._generators.inverse import inverse
-from ..._generators.marshall_olkin import marshall_olkin
 from ..._generators.mixture import Mixture
-from ..._generators.record_transmuted import record_transmuted
-from ..._generators.reflected_shifted_truncated import reflected_shifted_truncated
-from ..._generators.shifted import shifted
-from ..._generators.transmuted import transmuted
-from ..._generators.truncated import truncated
-from .checks import known_keys, number, one_of
-
-_GENERATORS: dict[str, Callable[..., Family]] = {
-    generator.__name__: generator  # type: ignore[misc]
-    for generator in (
-        *(exponentiated, inverse, marshall_olkin, record_transmuted),
-        *(reflected_shifted_truncated, shifted, transmuted, truncated),
-    )
-}
-_CALL = re.compile(r"(\w+)\((.+?)((?:,\s*\w+\s*=[^,()]+)*)\)")
+from .checks import known_keys, number
 
 
 def family_named(name: Any, own: Sequence[Family] = ()) -> Family:
     """A family from a name such as ``"weibull"`` or ``"truncated(gamma, upper=9)"``."""
     if not isinstance(name, str):
         raise ValueError(f"family must be a name such as 'weibull', not {name!r:.60}")
-    name = name.strip()
-    for family in own:
-        if family.name == name:
-            return family
-    if not (call := _CALL.fullmatch(name)):
-        return as_family(name)
-    generator = _GENERATORS[one_of(call[1], _GENERATORS, "generator")]
-    pairs = (option.split("=", 1) for option in call[3].split(",")[1:])
-    options = {key.strip(): _number_or_word(value.strip()) for key, value in pairs}
-    if options and generator is not truncated:
-        raise ValueError(f"{call[1]} takes only a family, but is written {name!r}")
-    known_keys(options, ("lower", "upper"), name)
-    return generator(family_named(call[2], own), **options)
-
-
-def _number_or_word(text: str) -> float | str:
-    try:
-        return float(text)
-    except ValueError:
-        return text
+    return parse_family(name, own)
 
 
 def describe_law(law: Distribution, plain: Callable[[Any], Any] = float) -> dict[str, Any]:
