@@ -79,13 +79,14 @@ class Reader:
         equation: Any = operation.equation
         types = [atom.aval for atom in (*equation.invars, *equation.outvars)]
         if not any(aval.shape for aval in types):
+            known = None
             if operation.name == "custom_jvp_call":
                 if tails := self._own_tails(operation, inputs):
                     return tails
                 known = self._of_jax(source_of(operation), inputs)
             elif operation.name == "cond" and _chooses_floats(equation, inputs[0]):
                 return self._branches(equation, inputs)
-            else:
+            elif len(equation.outvars) == 1:
                 known = self._of_mixed_types(operation, inputs, [aval.dtype for aval in types])
             if known:
                 return [known]

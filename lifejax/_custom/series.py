@@ -55,17 +55,25 @@ class _Series:
     def near_end(self, node: Node, otherwise: Node) -> Node:
         g = self._graph
         order = next((j for j in range(_HIGHEST_ORDER + 1) if self.coefficient(node, j) is not g.zero), 0)
-        if order < 2:
+        if order < 2 or not self._is_regular(self.coefficient(node, order)):
             raise _NoSeries
-        terms = [
-            g.multiply(self.coefficient(node, j), g.power(self._base, j - order))
-            for j in range(order, 2 * order + _FURTHER + 1)
-        ]
-        last = [g.divide(term, terms[0]) for term in terms[-2:]]
+        coefficients = [self.coefficient(node, j) for j in range(order, 2 * order + _FURTHER + 1)]
+
+        def terms(base: Node) -> list[Node]:
+            return [g.multiply(c, g.power(base, j)) for j, c in enumerate(coefficients)]
+
+        last = [g.divide(term, coefficients[0]) for term in terms(self._base)[-2:]]
         near = g.call("less", g.add(*(g.power(term, 2) for term in last)), g.constant(_NEGLIGIBLE**2))
         if all(term is g.zero for term in last):
             near = g.call("less", g.power(self._base, 2), g.constant(_NEAR**2))
-        return g.select(near, g.multiply(g.power(self._base, order), g.add(*terms)), otherwise, True)
+        series = g.add(*terms(g.select(near, self._base, g.zero, True)))
+        return g.select(near, g.multiply(g.power(self._base, order), series), otherwise, True)
+
+    def _is_regular(self, leading: Node) -> bool:
+        """Whether no special value of the parameters makes the first coefficient 0, or 0 / 0."""
+        products = (part for part in leading.parts() if part.kind == "product")
+        bottoms = [f for part in products for f, n in zip(part.inputs, part.detail, strict=True) if n < 0]
+        return all(map(self._end.grid.sign, [leading, *bottoms]))
 
     def _coefficient(self, node: Node, j: int) -> Node:
         g, base = self._graph, self._base

@@ -68,6 +68,7 @@ def _read(options: Options, statements: tuple[str, ...], variable: str) -> tuple
     abbreviations: dict[str, Term] = {}
     formulas: dict[str, Term] = {}
     ends: list[Term] = []
+    mentioned: list[str] = []
     for key, text in options:
         pair = _pair(text)
         if key in (variable, "u", *CONSTANTS):
@@ -76,12 +77,16 @@ def _read(options: Options, statements: tuple[str, ...], variable: str) -> tuple
             if not pair:
                 raise ValueError(f"support must be a pair such as (0, 1) or (loc, inf), not {text!r:.60}")
             ends = [parse(end, abbreviations) for end in pair]
+            mentioned += [name for end in ends for name in end.names()]
         elif key in statements:
             formulas[key] = parse(text, abbreviations)
+            mentioned += formulas[key].names()
         elif pair:
             ranges[key] = f"{text[0]}{', '.join(pair)}{text[-1]}"
+            mentioned.append(key)
         else:
             abbreviations[key] = parse(text, abbreviations)
+            mentioned += abbreviations[key].names()
     if not formulas:
         raise ValueError(f"give a formula as one of {', '.join(statements)}, such as cdf=1-exp(-x/scale)")
 
@@ -95,7 +100,7 @@ def _read(options: Options, statements: tuple[str, ...], variable: str) -> tuple
     spoken = {name for _, text in options for name in re.findall(r"\w+", text)}
     if idle := [name for name in ranges if name not in used] + [n for n in abbreviations if n not in spoken]:
         raise ValueError(f"no formula uses {idle[0]!r}; the formulas are {', '.join(statements)}")
-    ranges |= {name: POSITIVE for name in used if name not in ranges}
+    ranges = {name: ranges.get(name, POSITIVE) for name in dict.fromkeys(mentioned) if name in used}
     if len(ranges) > MOST_PARAMETERS:
         raise ValueError(f"a formula may have {MOST_PARAMETERS} parameters, and this has {', '.join(ranges)}")
     return ranges, functions, [_end(end) for end in ends] or None

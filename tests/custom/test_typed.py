@@ -56,7 +56,7 @@ def test_text_means_what_it_does_in_r(text, expected, monkeypatch):
 def test_ranges_abbreviations_and_the_support():
     options = (("p", "[0,1)"), ("z", "x/Top"), ("cdf", "p*z+(1-p)*z^k"), ("support", "(0,Top)"))
     ranges, functions, (low, high) = typed._read(options, ("cdf",), "x")
-    assert ranges == {"p": "[0, 1)", "Top": "(0, inf)", "k": "(0, inf)"}
+    assert list(ranges.items()) == [("p", "[0, 1)"), ("Top", "(0, inf)"), ("k", "(0, inf)")]
     assert functions["cdf"](1.0, p=0.2, Top=2.0, k=2.0) == pytest.approx(0.3)
     assert (low, high(Top=2.0)) == (0.0, 2.0)
 
