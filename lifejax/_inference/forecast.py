@@ -70,17 +70,17 @@ def forecast(fit: FitResult, horizon: Any, level: float, side: str, replications
     running, batch = (fit.sample.counts * fit.sample._rows("right")).sum(axis=-1), fit.sample.batch_shape
     if not batch and not running:
         raise ValueError("there is nothing to forecast: no unit is still running (right-censored)")
-    refits, found = bootstrap(fit, replications, None, rng), np.full((3, *batch, further.size), np.nan)
+    refits, found = bootstrap(fit, replications, None, rng), np.full((*batch, further.size, 3), np.nan)
     drawn = np.stack(list(refits.estimates.values()), axis=-1)
     for index, single in singles(fit, fit.ok & refits.ok.any(axis=-1)):
         coefficients = np.concatenate([single._estimate.params[None], drawn[index][refits.ok[index]]])
         for place, time in enumerate(further.ravel()):
             expected, counts = _counts(single, coefficients, time, rng)
-            found[:, *index][:, place] = (
+            found[index][place] = (
                 expected,
                 *np.quantile(counts, [tail, 1 - tail], method="inverted_cdf"),
             )
-    expected, low, high = found.reshape(3, *batch, *further.shape)
+    expected, low, high = np.moveaxis(found, -1, 0).reshape(3, *batch, *further.shape)
     low, high = on_side((low, high), side, (0.0, np.reshape(running, batch + (1,) * further.ndim)))
     return Forecast(further[()], running, expected, low, high, level, side)
 

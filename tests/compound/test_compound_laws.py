@@ -123,3 +123,10 @@ def test_the_likelihood_of_every_kind_of_row_with_causes_and_truncation():
 def test_refusals(make, words):
     with pytest.raises(ValueError, match=words):
         make()
+
+
+def test_a_gompertz_hazard_may_fall():
+    d = lj.families["signed_gompertz"](shape=-0.5, rate=0.8)
+    survival = np.exp(1.6 * np.expm1(-0.5 * X))
+    np.testing.assert_allclose([d.sf(X), d.isf(survival)], [survival, X], rtol=1e-9)
+    assert d.isf(np.exp(-1.6) * np.full(5, 0.99))[0] == np.inf == d.mean()

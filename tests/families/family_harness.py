@@ -40,7 +40,10 @@ def _value(parameter, place, variant):
 def inner_settings(name):
     """Two sets of parameters inside their ranges: mostly above 1, then mostly below."""
     parameters = lj.families[name].parameters
-    return [{p.name: _value(p, i, variant) for i, p in enumerate(parameters)} for variant in (0, 1)]
+    found = [{p.name: _value(p, i, variant) for i, p in enumerate(parameters)} for variant in (0, 1)]
+    # The harness is for laws under which every unit fails.
+    proper = abs if lj.families[name]._may_never_fail else float
+    return [{key: proper(value) for key, value in values.items()} for values in found]
 
 
 def settings(name):

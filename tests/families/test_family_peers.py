@@ -19,6 +19,7 @@ SCIPY = {
     "lognormal": lambda mu, sigma: stats.lognorm(sigma, scale=np.exp(mu)),
     "log_logistic": lambda shape, scale: stats.fisk(shape, scale=scale),
     "gompertz": lambda shape, rate: stats.gompertz(rate / shape, scale=1 / shape),
+    "signed_gompertz": lambda shape, rate: stats.gompertz(rate / shape, scale=1 / shape),
     "normal": lambda mu, sigma: stats.norm(mu, sigma),
     "logistic": lambda mu, sigma: stats.logistic(mu, sigma),
     "gumbel_min": lambda mu, sigma: stats.gumbel_l(mu, sigma),
