@@ -72,6 +72,7 @@ from ._inference.information import fisher_information as fisher_information
 from ._inference.kaplan_meier import kaplan_meier as kaplan_meier
 from ._inference.likelihood_ratio import likelihood_ratio_test as likelihood_ratio_test
 from ._inference.vuong import vuong_test as vuong_test
+from ._paper.paper import paper as paper
 from ._status import FitWarning as FitWarning
 from ._status import Status as Status
 from ._studies.results.study import Study as Study

@@ -25,6 +25,7 @@ LAYERS = [
     "_inference _compare _bayes",
     "_studies censoring",
     "_files plot _report",
+    "_paper",
     "_cli __main__",
 ]
 LEVEL = {name: level for level, names in enumerate(LAYERS) for name in names.split()}
