@@ -12,9 +12,9 @@ from jax import Array
 from .arithmetic import in_jax
 from .expression import COMPARISONS
 from .integration import Integral
-from .line import Line
+from .line import OnLine
 from .node import Node, X
-from .workshop import POSITIVE, Rewriter, Workshop
+from .workshop import Workshop
 
 # The positions at which a formula's conditions are tried. None is round, as a break is apt to be.
 _TRIED = np.arange(-40.0, 40.0, 1 / 64) + 1e-3 / np.pi
@@ -25,12 +25,8 @@ _HALVINGS = 60
 _SAME = 1e-10
 
 
-class Integrand(Rewriter):
+class Integrand(OnLine):
     """Gives the `Integral` of the stated formula, over the positions of its `Line`."""
-
-    def line(self) -> Line:
-        with self._workshop(POSITIVE) as shop:
-            return self._once(Line.between, shop, tuple(map(shop.node_of, self._ends)))
 
     def integral(self) -> Integral:
         """Raises ``ValueError`` if the formula has a break that moves."""

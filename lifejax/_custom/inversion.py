@@ -33,14 +33,15 @@ def inverse_of(function: Callable[..., Array]) -> Callable[..., list[Array]]:
     def evaluate(target: Array, *values: Array, derivatives: bool) -> list[Partials]:
         target = jnp.broadcast_to(target, np.broadcast_shapes(*map(jnp.shape, (target, *values))))
         aim, held = lax.stop_gradient((target, values))
-        z, slope = _search(lambda z: function(z, *held), aim)
+        z = _search(lambda z: function(z, *held), aim)
         missing = jnp.abs(z) > _LIMIT / 10
         outside, z = jnp.where(missing, jnp.sign(z) * math.inf, 0.0), jnp.where(missing, 0.0, z)
         if not derivatives:
             return [Partials(z), Partials(outside)]
+        value, slope = jax.jvp(lambda z: function(z, *values), (z,), (jnp.ones_like(z),))
         moves = ~missing & (slope > 0)
         # This changes no value. It lets z move with the arguments, which third derivatives rely on.
-        miss = jnp.where(moves, (function(z, *values) - target) / slope, 0.0)
+        miss = jnp.where(moves, (value - target) / lax.stop_gradient(slope), 0.0)
         z -= miss - lax.stop_gradient(miss)
         jet = jet_of(function, (z, *values))
         first, second = (
@@ -66,11 +67,11 @@ def _implicit(f: Jet, count: int) -> tuple[list[Array], list[Array]]:
     ]
 
 
-def _search(function: Callable[[Array], Array], target: Array) -> tuple[Array, Array]:
-    """The root by Newton's method inside a bracket, and the slope there."""
+def _search(function: Callable[[Array], Array], target: Array) -> Array:
+    """The root, by Newton's method inside a bracket."""
 
     def step(state: tuple[Any, ...]) -> tuple[Any, ...]:
-        count, z, _, left, right, last, walled, done = state
+        count, z, left, right, last, walled, done = state
         value, slope = jax.jvp(function, (z,), (jnp.ones_like(z),))
         # A formula that overflows does so on the far side of the root.
         above = jnp.where(jnp.isnan(value), z > 0, value > target)
@@ -87,8 +88,8 @@ def _search(function: Callable[[Array], Array], target: Array) -> tuple[Array, A
         moved = jnp.where(trusted, newton, jnp.where(shut & walled, jnp.sign(middle) * _LIMIT, middle))
         moved = jnp.where(done, z, moved)
         done |= shut | (trusted & (change < _LAST_STEP * size)) | (jnp.abs(moved) > _LIMIT / 10)
-        return count + 1, moved, slope, left, right, jnp.where(trusted, change, right - left), walled, done
+        return count + 1, moved, left, right, jnp.where(trusted, change, right - left), walled, done
 
     zero = jnp.zeros_like(target)
-    first = (0, zero, zero, zero - _LIMIT, zero + _LIMIT, zero + _LIMIT, zero > 0, jnp.isnan(target))
-    return lax.while_loop(lambda s: (s[0] < _MAX_STEPS) & ~jnp.all(s[-1]), step, first)[1:3]
+    first = (0, zero, zero - _LIMIT, zero + _LIMIT, zero + _LIMIT, zero > 0, jnp.isnan(target))
+    return lax.while_loop(lambda s: (s[0] < _MAX_STEPS) & ~jnp.all(s[-1]), step, first)[1]

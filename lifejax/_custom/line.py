@@ -11,7 +11,7 @@ import numpy as np
 from jax import Array
 
 from .node import Node
-from .workshop import Workshop
+from .workshop import POSITIVE, Rewriter, Workshop
 
 
 class Line(NamedTuple):
@@ -48,3 +48,11 @@ class Line(NamedTuple):
     def variable_range(self) -> tuple[float, float]:
         """The ends of the workshop that `point` needs."""
         return 0.0 if any(self) else -math.inf, math.inf
+
+
+class OnLine(Rewriter):
+    """A rewriter that works on the `Line` of its ends."""
+
+    def line(self) -> Line:
+        with self._workshop(POSITIVE) as shop:
+            return self._once(Line.between, shop, tuple(map(shop.node_of, self._ends)))

@@ -16,20 +16,16 @@ from .arithmetic import in_jax, is_known
 from .derivative import Derivative
 from .grid import LOWER, UPPER
 from .inversion import inverse_of
-from .line import Line
+from .line import OnLine
 from .node import Node
-from .workshop import POSITIVE, Rewriter, Workshop
+from .workshop import POSITIVE, Workshop
 
 
-class Quantiles(Rewriter):
+class Quantiles(OnLine):
     """Computes from the formula ``ppf`` alone."""
 
     def _stated_node(self, shop: Workshop) -> Node:
         return self._once(shop.singularities.without_patches, self._read(shop, "ppf", shop.share()))
-
-    def line(self) -> Line:
-        with self._workshop(POSITIVE) as shop:
-            return self._once(Line.between, shop, tuple(map(shop.node_of, self._ends)))
 
     def _node(self, shop: Workshop, make: Callable[[Workshop, Node], Node]) -> Node:
         return self._once(shop.on_the_line, self._once(make, shop, self._stated_node(shop)))
@@ -89,9 +85,7 @@ class Quantiles(Rewriter):
         with self._workshop(POSITIVE) as shop:
             stated = self._stated_node(shop)
             limit = shop.exact.limit(stated, side)
-            if limit is not None and not is_known(limit):
-                limit = None
-            if limit is not None:
+            if limit is not None and is_known(limit):
                 return limit.detail if limit.kind == "constant" else functools.partial(self._limit_at, side)
             if is_known(stated):
                 return side * math.inf

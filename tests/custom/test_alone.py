@@ -4,6 +4,7 @@ import functools
 import pickle
 
 import cloudpickle
+import jax
 import jax.numpy as jnp
 import mpmath
 import numpy as np
@@ -15,6 +16,7 @@ from scipy import special, stats
 import lifejax as lj
 from lifejax._custom.formula import Formula
 from lifejax._custom.integrand import Integrand
+from lifejax._custom.quantiles import Quantiles
 from lifejax._runtime.functions import compiled
 from lifejax._runtime.jets import expand
 from lifejax._runtime.program import trace
@@ -44,7 +46,12 @@ def weibull(form):
 
 @compiled
 def logs(d, x):
-    return d._logcdf_anywhere(x), d._logsf_anywhere(x), d._log_hazard(x)
+    return d._logcdf_anywhere(x), d._logsf_anywhere(x)
+
+
+@compiled
+def logs_and_hazard(d, x):
+    return *logs(d, x), d._log_hazard(x)
 
 
 @pytest.mark.parametrize("form", FORMS)
@@ -52,7 +59,7 @@ def test_both_tails_where_each_row_has_its_own_parameters(form):
     accrued = np.tile([1e-100, 1e-19, 1e-8, 0.01, 0.7, 20.0, 50.0, 3e3, 1e12], 3)
     k, scale = np.repeat([[1.7, 0.4, 300.0], [2.0, 1e20, 1e-9]], 9, axis=1)
     x = scale * accrued ** (1 / k)
-    logcdf, logsf, log_hazard = logs(weibull(form)(k, scale, 0 * k), x)
+    logcdf, logsf, log_hazard = logs_and_hazard(weibull(form)(k, scale, 0 * k), x)
     assert logsf == pytest.approx(-accrued, rel=1e-10, abs=0)
     assert logcdf[accrued < 100] == pytest.approx(
         stats.expon.logcdf(accrued[accrued < 100]), rel=1e-10, abs=0
@@ -91,7 +98,7 @@ def test_units_and_ends_are_found_and_the_family_pickles(form):
 
 
 def assert_like(law, reference, x):
-    logcdf, logsf, _ = logs(law, x)
+    logcdf, logsf = logs(law, x)
     smaller = np.minimum(reference.logcdf(x), reference.logsf(x))
     assert np.minimum(logcdf, logsf) == pytest.approx(smaller, rel=0, abs=1e-10)
 
@@ -107,9 +114,19 @@ def test_a_density_with_poles_at_both_ends():
 
 
 def test_a_quantile_function_of_the_normal_quantile():
-    family = lj.define("lognormal", TWO, ppf=lambda u, a, b: a * jnp.exp(b * ndtri(u)))
-    reference = stats.lognorm(0.7, scale=2.0)
-    assert_like(family(2.0, 0.7), reference, np.concatenate([reference.ppf(TAILS), reference.isf(TAILS)]))
+    formula = Formula(lambda u, a: jnp.exp(a * ndtri(u)), ["a"], "ppf", "u")
+    quantiles = Quantiles((lj.Parameter("a"),), (), "ppf", {"ppf": formula})
+    assert quantiles.limits() == [0.0, np.inf]
+    found = jax.jit(lambda z: quantiles.compute("quantile", z, [0.7]))(-special.logit(TAILS))
+    assert found == pytest.approx(stats.lognorm(0.7).isf(TAILS), rel=1e-12)
+
+
+def test_the_third_derivative_of_an_inverse():
+    def logsf(k):
+        return weibull("ppf")._of(k=k, loc=0.0, **{"lambda": 2.0})._logsf(jnp.asarray(3.0))
+
+    third = jax.jit(jax.jacfwd(jax.jacfwd(jax.jacfwd(logsf))))(1.7)
+    assert third == pytest.approx(-(1.5**1.7) * np.log(1.5) ** 3, rel=1e-10)
 
 
 def test_branches_that_compute_one_function_are_no_break():
