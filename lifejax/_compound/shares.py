@@ -61,7 +61,7 @@ class _WithShare(Generated):
 
     @classmethod
     def _declare(cls, parent: Family) -> dict[str, Any]:
-        inherited = ("_causes", "_can_collapse", "_may_never_fail", "_has_atom", "_searches")
+        inherited = ("_causes", "_can_collapse", "_searches")
         return super()._declare(parent) | {name: getattr(parent, name) for name in inherited}
 
     @property
@@ -94,8 +94,6 @@ class _Cure(_WithShare):
 
     @classmethod
     def _declare(cls, parent: Family) -> dict[str, Any]:
-        if parent._has_atom:
-            raise ValueError(f"write zero_inflated(cure(...)), not cure({parent.name})")
         # Survivors may outlive the end of the parent's support.
         declared = super()._declare(parent)
         return declared | {"_may_never_fail": True, "_closed": (parent._closed[0], False)}
@@ -169,10 +167,8 @@ class _ZeroInflated(_WithShare):
 
     @classmethod
     def _declare(cls, parent: Family) -> dict[str, Any]:
-        if constant_ends(parent)[0] != 0 or parent._has_atom:
-            raise ValueError(
-                f"zero_inflated needs a continuous family that starts at 0, unlike {parent.name}"
-            )
+        if constant_ends(parent)[0] != 0:
+            raise ValueError(f"zero_inflated needs a family that starts at 0, unlike {parent.name}")
         # A failure at 0 has a probability and the others a density, so a change of units is no mere factor.
         own = {"_has_atom": True, "_scalable": False, "_closed": (True, parent._closed[1])}
         return super()._declare(parent) | own

@@ -60,7 +60,6 @@ class _StepStress(Generated):
             "_changes": changes,
             "_scale": scale,
             "_steps": tuple(step.name for step in steps),
-            "_may_never_fail": parent._may_never_fail,
         }
 
     def _at_scale(self, value: Any) -> Distribution:

@@ -65,7 +65,10 @@ class Generated(Distribution, metaclass=_GeneratedType):
         ``parameters`` holds the parent's as the new family sees them, without the added ones. The class's
         ``__name__`` and ``__doc__`` may be among them.
         """
+        if parent._has_atom:
+            raise ValueError(f"{cls._generator} cannot take {parent.name}: apply zero_inflated last")
         return {
+            "_may_never_fail": parent._may_never_fail,
             "parameters": parent.parameters,
             "_added": cls._added,
             "_closed": parent._closed,

@@ -37,14 +37,6 @@ class _Proportional(Generated):
     _added_starts = (np.array([1.0, 0.2, 5.0]),)
 
     @classmethod
-    def _declare(cls, parent: Family) -> dict[str, Any]:
-        if parent._has_atom:
-            raise ValueError(
-                f"write zero_inflated({cls._generator}(...)), not {cls._generator}({parent.name})"
-            )
-        return super()._declare(parent) | {"_may_never_fail": parent._may_never_fail}
-
-    @classmethod
     def _regressed(cls) -> tuple[str, ...]:
         return cls._own_names()
 

@@ -21,6 +21,10 @@ from .panels import EDGES, WEIGHTS, Panels, Span, depths, ends_of, horizons, ref
 ANCHORS = 6
 """The last nodes: for the lower side and then the upper, three going inward from the horizon."""
 WHOLE = Span()
+# Where too much mass lies below the floats, the panels stop at the first of these, which are the anchors.
+_FLOOR = np.array([1e-140, 1e-130, 1e-120])
+# A lower horizon short of this depth leaves such a mass, and a law that reaches this x can be cut there.
+_SHALLOW, _WELL_ABOVE_FLOOR = 25.0, 1e-100
 
 
 class Nodes(NamedTuple):
@@ -44,6 +48,8 @@ class Nodes(NamedTuple):
     median: Array
     spread: Array
     """A constant of the order of the interquartile range."""
+    on_floor: Array
+    """By side, whether the anchors lie where x is about to underflow, and the CDF is a power of x."""
 
 
 @compiled
@@ -61,9 +67,46 @@ def nodes_of(d: Core, span: Span = WHOLE, watched: Core | None = None) -> Nodes:
     """The rule for scalar parameters. It also resolves the CDF of ``watched``."""
     nodes, u, upper = _arrange(refine(d, span, watched), span, ends_of(d))
     if not is_traced((d, span)):
-        return nodes
+        return _with_floor(d, span, watched) if _underflows(nodes, span) else nodes
     x, log_density = _follow(d, span, u, upper, nodes.x, nodes.log_density)
     return nodes._replace(x=x, log_density=log_density, median=x[0])
+
+
+def _underflows(nodes: Nodes, span: Span) -> bool:
+    x, support, horizon = jax.device_get((nodes.x, nodes.support, nodes.horizon))
+    from_zero = support[0] == 0 and span.below == -np.inf and span.inside > -np.inf
+    straddles = x.min() < _FLOOR[0] and x.max() > _WELL_ABOVE_FLOOR
+    return bool(from_zero and not horizon[0] > _SHALLOW and straddles)
+
+
+@compiled
+def _at_floor(d: Core, span: Span) -> tuple[Span, Array, Array]:
+    logcdf = d._logcdf_anywhere(_FLOOR)
+    above_floor = Span(logcdf[0], log_difference(span.inside, logcdf[0]), span.above)
+    return above_floor, span.inside - logcdf, d._logpdf_anywhere(_FLOOR)
+
+
+def _with_floor(d: Core, span: Span, watched: Core | None) -> Nodes:
+    """Panels for the part of the span above the floor, and anchors from which the rest follows."""
+    rest, depth, log_density = _at_floor(d, span)
+    nodes = _arrange(refine(d, rest, watched), rest, ends_of(d))[0]
+    return _anchored(nodes, rest.inside - span.inside, depth, log_density)
+
+
+@compiled
+def _anchored(nodes: Nodes, log_share: Array, depth: Array, log_density: Array) -> Nodes:
+    def with_anchors(column: Array, values: Any) -> Array:
+        return column.at[-ANCHORS : -ANCHORS // 2].set(values)
+
+    return nodes._replace(
+        x=with_anchors(nodes.x, _FLOOR),
+        log_density=with_anchors(nodes.log_density, log_density),
+        cdf=with_anchors(jnp.exp(-depth[0]) + nodes.cdf * jnp.exp(log_share), jnp.exp(-depth)),
+        log_weight=nodes.log_weight + log_share,
+        depth=jnp.stack([depth, nodes.depth[1] - log_share]),
+        horizon=jnp.stack([depth[0], nodes.horizon[1] - log_share]),
+        on_floor=jnp.array([True, False]),
+    )
 
 
 @compiled
@@ -115,6 +158,7 @@ def _arrange(panels: Panels, span: Span, support: Array) -> tuple[Nodes, Array, 
         support,
         median,
         jnp.max(jnp.where(u < 1.5, jnp.abs(x - median), 0.0)),
+        jnp.zeros(2, bool),
     )
     return nodes, u, upper
 

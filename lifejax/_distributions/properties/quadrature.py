@@ -22,6 +22,8 @@ from .nodes import ANCHORS, WHOLE, Nodes, nodes_of, span_of
 from .rows import each_row
 
 _STEP = 0.125
+# Slopes that differ by less than this share are equal but for rounding.
+_STRAIGHT = 1e-8
 _LOG_BEYOND = np.arange(-26.0, 26.0, _STEP)
 
 
@@ -84,9 +86,22 @@ def integrate_scaled(nodes: Nodes, factor: Any, log_scale: Any, bounded: bool = 
     beyond = jax.vmap(functools.partial(_beyond, size=size, bounded=bounded))(
         last_factor, last_scale, nodes.depth, nodes.noise, nodes.horizon
     )
+    beyond = jnp.where(nodes.on_floor, _below_floor(last_factor[0], last_scale[0], nodes.depth[0]), beyond)
     # A pole inside the support that carries real weight may or may not be integrable.
     unresolved = jnp.sum(jnp.where(nodes.crowded, jnp.abs(terms), 0.0)) > 1e-4 * size
     return jnp.where(unresolved & (not bounded), jnp.nan, jnp.sum(terms) + jnp.sum(beyond)), log_unit
+
+
+def _below_floor(factor: Array, log_scale: Array, u: Array) -> Array:
+    """The same where log x is linear in the depth. The factor is a power of x, or quadratic in log x."""
+    factor, log_scale, u = lax.stop_gradient((factor, log_scale, u))
+    growth = jnp.diff(jnp.log(jnp.abs(factor))) / jnp.diff(u)
+    is_power = jnp.abs(growth[0] - growth[1]) < _STRAIGHT * jnp.abs(growth[0])
+    rate = 1 - (log_scale[1] - log_scale[0]) / (u[1] - u[0]) - jnp.where(is_power, growth[0], 0.0)
+    slopes = jnp.where(is_power, 0.0, jnp.diff(factor) / jnp.diff(u))
+    bend = (slopes[1] - slopes[0]) / (u[2] - u[0])
+    mean = factor[0] + (slopes[0] + bend * (u[0] - u[1]) + 2 * bend / rate) / rate
+    return jnp.where(rate > _STRAIGHT, jnp.exp(log_scale[0] - u[0]) * mean / rate, jnp.sign(mean) * jnp.inf)
 
 
 def _beyond(
