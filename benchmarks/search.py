@@ -3,28 +3,37 @@
 import itertools
 import time
 import warnings
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Sequence
 from functools import partial
 from typing import Any
 
 import numpy as np
 
 import lifejax as lj
+from lifejax._catalogue import as_family
 from lifejax._fit.diagnosis import is_on_spike
 
 from .jobs import draw_mixture
 from .measure import fastest, print_table
+from .own_laws import CDFS, own_law
 
 STARTS, MIXTURE_STARTS = 200, 300
 _SIZES = (20, 100)
 _CENSORED = 0.4
 _MISS = 1e-3
-# The exponentiated and the shifted Weibull are in the catalogue.
-_GENERATORS = (lj.transmuted, lj.record_transmuted, lj.marshall_olkin, lj.inverse)
+# The exponentiated, the transmuted and the shifted Weibull are in the catalogue.
+_GENERATORS = (
+    *("record_transmuted", "marshall_olkin", "inverse", "reflected_shifted_truncated", "kumaraswamy"),
+    *("beta_generated", "alpha_power", "odd_log_logistic", "topp_leone", "cubic_transmuted", "truncated"),
+)
+_OTHER_METHODS = ("mps", "ls", "ad")
+_BY_OTHER_METHODS = ("weibull", "rtgle", "marshall_olkin(weibull)", "alpha_power_exponential")
 
 
-def default_families() -> dict[str, Any]:
-    return dict(lj.families) | {family.name: family for family in (g(lj.Weibull) for g in _GENERATORS)}
+def default_jobs() -> list[tuple[str, str]]:
+    """Pairs of a family's name and a method."""
+    names = [*lj.families, *(f"{generator}(weibull)" for generator in _GENERATORS), *CDFS]
+    return [(name, "mle") for name in names] + list(itertools.product(_BY_OTHER_METHODS, _OTHER_METHODS))
 
 
 def _anywhere(family: Any, x: np.ndarray, rng: np.random.Generator, spread: float) -> dict[str, np.ndarray]:
@@ -73,38 +82,37 @@ def _trial(family: Any, method: str, x: np.ndarray, share: float, rng: np.random
     seconds = time.perf_counter() - began
     many = lj.fit(family, data(np.s_[:, None]), method, start=_anywhere(family, times, rng, 2.0))
     counts = many._estimate.settled & ~is_on_spike(many) & (many.status < lj.Status.NOT_CONVERGED)
+    # The other objectives are put on the scale of a log-likelihood.
+    tolerance = _MISS / {"mps": x.shape[1] + 1, "ls": 8}.get(method, 1)
     best = np.where(counts, many.objective, np.inf).min(axis=1)
-    missed = ~(fit.objective <= best + _MISS) & np.isfinite(best) | (is_on_spike(fit) & many.ok.any(axis=1))
+    missed = ~(fit.objective <= best + tolerance) & np.isfinite(best) | (
+        is_on_spike(fit) & many.ok.any(axis=1)
+    )
     return missed, missed & fit.ok, fit.iterations, np.full(len(x), seconds / len(x))
 
 
-def _rows(
-    families: Mapping[str, Any], methods: Sequence[str], count: int, rates: list[float]
-) -> Iterator[Any]:
-    for name, family in families.items():
-        for method in methods:
-            rng = np.random.default_rng(0)
-            trials = [
-                _trial(family, method, _samples(family, count, n, rng), share, rng)
-                for n in _SIZES
-                for share in ((0.0, _CENSORED) if method == "mle" else (0.0,))
-            ]
-            missed, wrong, iterations, seconds = map(np.concatenate, zip(*trials, strict=True))
-            rates.append(missed.mean())
-            cost = f"{iterations.mean():.0f}", f"{1e6 * seconds.mean():.0f}"
-            yield name, method, len(missed), missed.sum(), wrong.sum(), *cost
+def _rows(jobs: Sequence[tuple[str, str]], count: int, rates: list[float]) -> Iterator[Any]:
+    for name, method in jobs:
+        family, rng = own_law(name) if name in CDFS else as_family(name), np.random.default_rng(0)
+        trials = [
+            _trial(family, method, _samples(family, count, n, rng), share, rng)
+            for n in _SIZES
+            for share in (0.0, _CENSORED)
+        ]
+        missed, wrong, iterations, seconds = map(np.concatenate, zip(*trials, strict=True))
+        rates.append(missed.mean())
+        cost = f"{iterations.mean():.0f}", f"{1e6 * seconds.mean():.0f}"
+        yield name, method, len(missed), missed.sum(), wrong.sum(), *cost
 
 
-def run(
-    families: Mapping[str, Any] | None = None, methods: Sequence[str] = ("mle",), count: int = 20
-) -> bool:
+def run(jobs: Sequence[tuple[str, str]] = (), count: int = 50) -> bool:
     """Print the table, and return whether no family missed on more than 0.5% of its samples."""
     print(f"The default search against the best of {STARTS} random starts. A miss is {_MISS} or more.")
     rates: list[float] = []
     header = ("family", "method", "samples", "missed", "of these, with an estimate", "iterations", "µs a fit")
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", lj.FitWarning)
-        print_table(header, _rows(families or default_families(), methods, count, rates))
+        print_table(header, _rows(jobs or default_jobs(), count, rates))
     return max(rates) <= 0.005
 
 

@@ -17,8 +17,11 @@ from .parts import OfParts, compound, log_sum
 
 _CUTS = (0.5, 0.3, 0.7, 0.15, 0.85, 0.06, 0.94)
 """Two components start as the values below and above each of these shares of the sample."""
-_BANDS = ((0.1, 16), (0.25, 7), (0.5, 3))
-"""Or as all the values and a cluster among them: its share, and at how many places it is tried."""
+_BANDS = ((0.1, 16, 0.9), (0.25, 7, 0.75), (0.5, 3, 0.5), (0.04, 7, 0.15))
+"""Or as all the values and a cluster among them: its share, at how many places it begins, and the last such.
+
+The earliest values are sparse in log time, so a few that lie close together make a maximum there.
+"""
 _STARTS_A_COMPONENT = 20
 
 
@@ -38,8 +41,8 @@ def _views(families: tuple[Family, ...]) -> tuple[np.ndarray, np.ndarray]:
     if count == 2:
         ranges = [[(0.0, cut), (cut, 1.0)] for cut in _CUTS]
         shares = [[cut, 1 - cut] for cut in _CUTS]
-        for width, places in _BANDS:
-            ranges += [[(0.0, 1.0), (first, first + width)] for first in np.linspace(0, 1 - width, places)]
+        for width, places, last in _BANDS:
+            ranges += [[(0.0, 1.0), (first, first + width)] for first in np.linspace(0, last, places)]
             shares += [[1 - 0.7 * width, 0.7 * width]] * places
         if families[0] is not families[1]:
             ranges, shares = (

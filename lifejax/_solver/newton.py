@@ -118,7 +118,8 @@ def path_of(end: State, start: Array) -> Path:
     """The outcome of a finished search, with its last step taken if that needs no checking."""
     xp, point, last = namespace(end), end.point, end.step
     finish = last.sharp & (end.quiet > 0)
-    gradient = xp.where(last.to == point.u, point.gradient, 0.0)
+    change = xp.sum(point.hessian * (last.to - point.u), axis=1)
+    gradient = xp.where(last.to == point.u, point.gradient + change, 0.0)
     stepped = Point(last.to, point.value - last.predicted, gradient, point.hessian)
     crawling = (end.iterations == MAX_ITERATIONS) & (end.quiet == 0)
     point = jax.tree.map(lambda a, b: xp.where(finish, a, b), stepped, point)

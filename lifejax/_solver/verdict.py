@@ -19,6 +19,8 @@ _STATIONARY = 1e-6
 """With less left to gain, a point is an optimum. It is looser than the search's own tolerance."""
 _SETTLED = 0.05
 """With more left to gain, a search that has ended was climbing a spike or was lost."""
+_UNBOUNDED = 0.5
+"""At the end of floating point, a spike still gains 1 as the coordinate grows e-fold. A limit does not."""
 _SADDLE = 1e-2
 """A curvature below minus this is no flat ridge's."""
 _NEAR_A_BOUND, _LOSS_ON_A_BOUND = 1e-4, 1e-8
@@ -67,7 +69,8 @@ def judge(path: Path, box: Box, size: Array) -> Verdict:
     stationary = remaining < _STATIONARY + 10 * ROUNDING * size
     flat = xp.any(factors.free & (factors.curvatures < FLAT + ROUNDING * stiffness), axis=0)
     saddle = xp.any(factors.free & (factors.curvatures < -_SADDLE), axis=0)
-    walled = xp.any(((u <= walls.low) & ~on_low) | ((u >= walls.high) & ~on_high), axis=0)
+    at_far_wall = ((u <= walls.low) & ~on_low) | ((u >= walls.high) & ~on_high)
+    walled = xp.any(at_far_wall, axis=0)
     drifted = xp.max(xp.abs(u - path.anchor), axis=0) > _DRIFT
     fled = xp.any((xp.abs(u) > _EXTREME) & (xp.abs(u) > xp.abs(path.start) + _FLIGHT), axis=0)
     cases = (
@@ -81,8 +84,12 @@ def judge(path: Path, box: Box, size: Array) -> Verdict:
     for holds, case in reversed(cases):
         status = xp.where(holds, int(case), status)
     drift = u - xp.where(drifted, path.anchor, path.start)
-    settled = xp.isfinite(point.value) & (remaining < _SETTLED)
-    return Verdict(u, point.value, status, settled, inverse_root(factors), drift, path.iterations)
+    root = inverse_root(factors)
+    newton_step = xp.sum(root * xp.sum(root * point.gradient[:, None], axis=0), axis=1)
+    slopes = point.gradient - xp.sum(point.hessian * newton_step, axis=1)
+    beyond = xp.sum(xp.where(at_far_wall, xp.abs(slopes * u), 0.0), axis=0)
+    settled = xp.isfinite(point.value) & (remaining < _SETTLED) & (beyond < _UNBOUNDED)
+    return Verdict(u, point.value, status, settled, root, drift, path.iterations)
 
 
 def best_of(values: Any, statuses: Any, settled: Any) -> Any:
