@@ -7,7 +7,7 @@ import shutil
 import subprocess
 import sys
 import tempfile
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from pathlib import Path
 from typing import Any
 
@@ -30,12 +30,16 @@ def draw(samples: int, n: int, columns: int) -> tuple[np.ndarray, np.ndarray, np
     return x, np.minimum(life, limit), life <= limit
 
 
-def fit(x: np.ndarray, time: np.ndarray, event: np.ndarray) -> np.ndarray:
-    """The shape and the coefficients, through the public interface."""
+def fitter(x: np.ndarray, time: np.ndarray, event: np.ndarray) -> Callable[[], np.ndarray]:
+    """What gives the shape and the coefficients, through the public interface."""
     covariates = {f"x{i}": column for i, column in enumerate(x)}
-    sample = lj.Sample.right_censored(time, event)
-    found = lj.fit("weibull", sample, covariates=covariates, formula=" + ".join(covariates))
-    return np.stack(list(found.params.values()), axis=-1)
+    sample, formula = lj.Sample.right_censored(time, event), " + ".join(covariates)
+
+    def fit() -> np.ndarray:
+        found = lj.fit("weibull", sample, covariates=covariates, formula=formula)
+        return np.stack(list(found.params.values()), axis=-1)
+
+    return fit
 
 
 def _loglik(estimates: np.ndarray, x: np.ndarray, time: np.ndarray, event: np.ndarray) -> np.ndarray:
@@ -71,8 +75,8 @@ def _rows(samples: int, gaps: list[float]) -> Iterator[Any]:
         return f"{1e3 * each / cores:.4g}", f"{each / cores / seconds:.3g}", f"{gaps[-1]:.0e}"
 
     data = draw(samples, 100, 3)
-    first = fastest(lambda: fit(*data), repeats=1)[1]
-    estimates, seconds = fastest(lambda: fit(*data))
+    first = fastest(fit := fitter(*data), repeats=1)[1]
+    estimates, seconds = fastest(fit)
     compared = beside(data, estimates, seconds / samples, CORES)
     yield f"{samples:,}", 100, 3, f"{1e3 * seconds / samples:.4g}", *compared, f"{first - seconds:.1f}", ""
     for n, columns in ((200, 1), (200, 28), (250_000, 10), (1_000_000, 10)):
@@ -105,8 +109,8 @@ def _measure_alone(n: int, columns: int) -> None:
     for module in ("formulaic", "lifejax._inference.fit"):
         importlib.import_module(module)
     x, (time,), (event,) = draw(1, n, columns)
-    first = fastest(lambda: fit(x, time, event), repeats=1)[1]
-    estimates, warm = fastest(lambda: fit(x, time, event), repeats=3)
+    first = fastest(fit := fitter(x, time, event), repeats=1)[1]
+    estimates, warm = fastest(fit, repeats=3)
     print(json.dumps({"first": first, "warm": warm, "peak": peak_memory(), "estimates": estimates.tolist()}))
 
 

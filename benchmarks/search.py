@@ -24,15 +24,16 @@ _MISS = 1e-3
 # The exponentiated, the transmuted and the shifted Weibull are in the catalogue.
 _GENERATORS = (
     *("record_transmuted", "marshall_olkin", "inverse", "reflected_shifted_truncated", "kumaraswamy"),
-    *("beta_generated", "alpha_power", "odd_log_logistic", "topp_leone", "cubic_transmuted", "truncated"),
+    *("beta_generated", "alpha_power", "odd_log_logistic", "topp_leone", "cubic_transmuted"),
 )
+_TRUNCATED = ("truncated(weibull, lower=estimate)", "truncated(weibull, upper=estimate)")
 _OTHER_METHODS = ("mps", "ls", "ad")
 _BY_OTHER_METHODS = ("weibull", "rtgle", "marshall_olkin(weibull)", "alpha_power_exponential")
 
 
 def default_jobs() -> list[tuple[str, str]]:
     """Pairs of a family's name and a method."""
-    names = [*lj.families, *(f"{generator}(weibull)" for generator in _GENERATORS), *CDFS]
+    names = [*lj.families, *(f"{generator}(weibull)" for generator in _GENERATORS), *_TRUNCATED, *CDFS]
     return [(name, "mle") for name in names] + list(itertools.product(_BY_OTHER_METHODS, _OTHER_METHODS))
 
 

@@ -332,5 +332,5 @@ def _build(
             raise ValueError("the sample is empty: every weight is 0")
     if upper is None:
         return sample
-    present = tuple(kind for kind in kinds if kind == "exact" or np.any(sample._weights_of(kind) > 0))
+    present = tuple(kind for kind in kinds if kind == "exact" or sample._used(kind).any())
     return replace(sample, kinds=present)

@@ -281,16 +281,16 @@ def conclude(
 def errors_from_root(root: Array) -> tuple[Array, Array]:
     """Standard errors and correlations, kept apart because a variance overflows long before its root does."""
     xp = namespace(root)
-    largest = xp.max(xp.abs(root), axis=-1, keepdims=True)
-    rows = root / largest
-    norms = xp.sqrt(xp.sum(rows * rows, axis=-1, keepdims=True))
-    rows = rows / norms
-    products = (
-        rows @ np.swapaxes(rows, -1, -2)
-        if xp is np
-        else xp.sum(rows[..., None, :] * rows[..., None, :, :], -1)
-    )
-    return xp.where(largest > 0, largest * norms, np.nan)[..., 0], products
+
+    def products(a: Any, b: Any) -> Any:
+        """NumPy is slow to sum along a short axis, and a matrix product would break up compiled code."""
+        return np.einsum("...i,...i->...", a, b) if xp is np else jnp.sum(a * b, axis=-1)
+
+    size = products(xp.abs(root), np.ones(root.shape[-1]))
+    rows = root / size[..., None]
+    norms = xp.sqrt(products(rows, rows))
+    rows = rows / norms[..., None]
+    return xp.where(size > 0, size * norms, np.nan), products(rows[..., None, :], rows[..., None, :, :])
 
 
 def solve(

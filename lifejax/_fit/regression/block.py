@@ -7,7 +7,6 @@ from dataclasses import dataclass, replace
 from functools import cached_property, partial
 from typing import Any
 
-import jax
 import numpy as np
 
 from ..._arrays import is_traced, namespace
@@ -20,7 +19,6 @@ from ..._runtime.kernel import Kernel
 from ..._solver import newton
 from ..._solver.coordinates import Box
 from ..._solver.standardise import reach
-from ..._solver.verdict import judge
 from ..._status import Status
 from ..plan import Estimate, Plan
 from ..stages import Found, errors_from_root
@@ -133,14 +131,13 @@ class Problem(Strategy):
 
     def conclude(self, ends: newton.State, starts: Any) -> Found:
         """The coordinates stand for the coefficients until the best search is known."""
-        xp = namespace(ends)
-        last = jax.tree.map(lambda a: xp.moveaxis(a, (0, 1), (-2, -1)), (ends, starts))
-        if xp is np:
-            last = jax.tree.map(np.ascontiguousarray, last)
-        verdict = judge(newton.path_of(*last), self.box, self.size[:, None])
-        u, value, status, settled, root, drift, iterations = (
-            xp.moveaxis(a, (-2, -1), (0, 1)) for a in verdict
-        )
+        if self._fused is None:
+            verdict = dense.conclude(ends, starts, self.box, self.size)
+        else:
+            verdict = Kernel(partial(fused.conclude, self.box))(
+                self.size, None, (ends, starts), device=self.device
+            )
+        u, value, status, settled, root, drift, iterations = verdict
         return Found(u, u, status, value, settled, None, None, drift, iterations, root)  # type: ignore[arg-type]
 
     def _coefficients(self, each: Found) -> Any:
@@ -154,14 +151,11 @@ class Problem(Strategy):
             return self._with_nothing_free()
         xp, found = namespace(self.starts, self.columns), self.run()
         params, jacobian = self.layout.restate(found.params, self.given)
-        dependent, sizes = self._by_coefficient("dependent", 0.0), self._by_coefficient("sizes", np.nan)
-        root = jacobian @ found.root
-        # A coefficient is involved as far as it moves its predictor, in the units of the coordinates.
-        reach_of = xp.where(xp.isnan(sizes), xp.abs(jacobian).max(axis=-1), self._stretches() / sizes)
-        on_ridge = (found.status == int(Status.NOT_IDENTIFIED))[:, None]
-        moves = xp.where(on_ridge, xp.abs(root).max(axis=-1), (jacobian @ found.suspects[..., None])[..., 0])
-        suspects = xp.where(reach_of > 0, moves / reach_of, 0.0)
+        root, dependent = jacobian @ found.root, self._by_coefficient("dependent", 0.0)
         collinear = dependent.any(axis=-1) & (found.status <= int(Status.NOT_IDENTIFIED))
+        suspects = dependent
+        if xp is not np or np.any(found.status > Status.BOUNDARY):
+            suspects = xp.where(collinear[:, None], dependent, self._suspects(found, jacobian, root))
         status = xp.where(collinear, int(Status.NOT_IDENTIFIED), found.status)
         status = xp.where(self.has_failures, status, int(Status.NO_OPTIMUM))
         status = xp.where(self.valid, status, int(Status.INVALID_DATA))
@@ -171,14 +165,22 @@ class Problem(Strategy):
         return Estimate(
             xp.where(self.valid[:, None], params, np.nan),
             *errors_from_root(root),
-            xp.where(collinear[:, None], dependent, suspects),
+            suspects,
             -objective,
             objective,
             status,
             found.iterations,
             found.settled,
-            xp.pad(root, [(0, 0), (0, 0), (0, root.shape[1] - root.shape[2])]),
+            xp.pad(root, [(0, 0), (0, 0), (0, held)]) if (held := len(self.plan.fixed)) else root,
         )
+
+    def _suspects(self, found: Found, jacobian: Any, root: Any) -> Any:
+        """A coefficient is involved as far as it moves its predictor, in the units of the coordinates."""
+        xp, sizes = namespace(found), self._by_coefficient("sizes", np.nan)
+        unit = xp.where(xp.isnan(sizes), xp.abs(jacobian).max(axis=-1), self._stretches() / sizes)
+        on_ridge = (found.status == int(Status.NOT_IDENTIFIED))[:, None]
+        moves = xp.where(on_ridge, xp.abs(root).max(axis=-1), (jacobian @ found.suspects[..., None])[..., 0])
+        return xp.where(unit > 0, moves / unit, 0.0)
 
     def _by_coefficient(self, field: str, otherwise: float) -> Any:
         """A field of the bases, for every coefficient of the model."""

@@ -21,6 +21,7 @@ from ..._runtime.kernel import Kernel
 from ..._solver import newton
 from ..._solver.coordinates import Box
 from ..._solver.problem import Point
+from ..._solver.verdict import Verdict, judge
 from .basis import contract
 from .layout import Layout, of
 from .rows import Linked, Piece, shares
@@ -44,6 +45,13 @@ def descend(evaluate: Evaluate, state: newton.State, box: Box, size: Any, most: 
         for whole, part in zip(jax.tree.leaves(flat), jax.tree.leaves(new), strict=True):
             whole[live] = np.moveaxis(part, -1, 0)
     return jax.tree.map(lambda a: a.reshape(count, each, *a.shape[1:]), flat)
+
+
+def conclude(ends: newton.State, starts: np.ndarray, box: Box, size: Any) -> Verdict:
+    """Judge the finished searches (samples, cases)."""
+    last = jax.tree.map(lambda a: np.moveaxis(a, (0, 1), (-2, -1)), (ends, starts))
+    verdict = judge(newton.path_of(*last), box, size[:, None])
+    return jax.tree.map(lambda a: np.moveaxis(a, (-2, -1), (0, 1)), verdict)
 
 
 def as_arrays(jet: Jet, count: int) -> tuple[Any, list[Any], list[list[Any]]]:

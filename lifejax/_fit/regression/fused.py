@@ -14,6 +14,7 @@ from ..._runtime.rows import Data, Rows
 from ..._solver import newton
 from ..._solver.coordinates import Box
 from ..._solver.problem import Point
+from ..._solver.verdict import Verdict, judge
 from .layout import Layout
 from .rows import Linked, Piece, shares
 
@@ -64,6 +65,11 @@ def search(
     numbers, size, pause = shared
     state = newton.traced_advance(state, _point(shape, state.step.to, numbers, rows[0]), shape.box, size)
     return state, ~state.done & (state.iterations < pause)
+
+
+def conclude(box: Box, case: tuple[newton.State, Array], size: Array, _: Any) -> Verdict:
+    """Judge a finished search from its state and its start."""
+    return judge(newton.path_of(*case), box, size)
 
 
 def _point(shape: Shape, u: Array, numbers: Any, rows: Rows) -> Point:
