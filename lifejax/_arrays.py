@@ -1,11 +1,13 @@
-"""Turning what users pass into arrays, with errors that name the cause."""
+"""Turning what users pass into arrays, with errors that name the cause; and small helpers for arrays."""
 
 import numbers
+from collections.abc import Sequence
 from typing import Any
 
 import jax
 import jax.numpy as jnp
 import numpy as np
+from jax import lax
 
 _NESTED = (np.ma.MaskedArray, list, tuple)
 
@@ -61,6 +63,20 @@ def _unmasked(value: Any) -> Any:
     if isinstance(value, list | tuple) and any(issubclass(kind, _NESTED) for kind in set(map(type, value))):
         return list(map(_unmasked, value))
     return value
+
+
+def polynomial(coefficients: Sequence[Any], x: Any) -> Any:
+    """Horner's rule, unrolled. The constant term comes first."""
+    if len(coefficients) > 8:
+        # A processor overlaps two short chains of operations, but must wait on one long one.
+        square = lax.mul(x, x)
+        return lax.add(
+            polynomial(coefficients[::2], square), lax.mul(x, polynomial(coefficients[1::2], square))
+        )
+    total: Any = coefficients[-1]
+    for coefficient in reversed(coefficients[:-1]):
+        total = lax.add(lax.mul(total, x), coefficient)
+    return total
 
 
 def as_key(key: Any) -> jax.Array:

@@ -5,7 +5,8 @@ from collections.abc import Callable, Iterator, Mapping, Sequence
 from typing import Any
 
 from ._distributions.base import Distribution, Family
-from ._distributions.notation import Notation, hint
+from ._distributions.notation import Notation
+from ._words import suggestion
 
 CATALOGUE = {
     "weibull": "weibull:Weibull",
@@ -126,7 +127,7 @@ _constructors = _Registry("constructors", CONSTRUCTORS, f"{__package__}")
 def _unknown(name: Any) -> str:
     if name in CONSTRUCTORS and name not in _TAKE_FORMULAS:
         return f"{name} is a generator, and needs a family, as in '{name}(weibull)'"
-    return f"unknown family {name!r:.200}; {hint(str(name), CATALOGUE)}"
+    return f"unknown family {name!r:.200}; {suggestion(str(name), CATALOGUE)}"
 
 
 def _catalogued(name: str) -> Family:

@@ -11,13 +11,13 @@ from typing import Any
 from ._arrays import require_float64
 from ._catalogue import as_family
 from ._catalogue import families as catalogue
+from ._checks import one_of
 from ._data import arrange
 from ._data.labelled import by_label
 from ._data.sample import Sample
 from ._distributions.base import Family
 from ._estimators import as_estimator
 from ._fit.request import make_plan, run_fit
-from ._inference.checks import one_of
 from ._inference.fit import Fit, with_inference
 from ._inference.page import Page, Shown, decimals, number
 from ._inference.risk_sets import has_order
@@ -76,7 +76,7 @@ class Comparison(Shown):
             statistics = [decimals(row[key], 4) for key in _STATISTICS]
             table.append([row["family"], row["status"], str(row["n_params"]), *figures, *statistics])
             values = ", ".join(
-                f"{name} = {number(value)}" + f" (se {number(se, 3)})" * (not math.isnan(se))
+                f"{name} = {number(value)}" + ("" if math.isnan(se) else f" (se {number(se, 3)})")
                 for (name, value), se in zip(row["params"].items(), row["se"].values(), strict=True)
             )
             estimates.append(f"{row['family']}: {values or row['message']}")

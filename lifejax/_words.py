@@ -14,9 +14,14 @@ def listed(items: Sequence[object], limit: int = 12) -> str:
     return ", ".join(map(str, items[:limit])) + more
 
 
+def guess(word: object, choices: Iterable[object]) -> str:
+    """The end of a message that asks whether the nearest choices were meant, or nothing if none is near."""
+    by_key = {choice.casefold(): choice for choice in map(str, choices) if choice}
+    close = difflib.get_close_matches(str(word).casefold(), by_key, n=2)
+    return f"; did you mean {' or '.join(quoted(by_key[key]) for key in close)}?" if close else ""
+
+
 def suggestion(word: object, choices: Iterable[object]) -> str:
     """The nearest choices as a question, or else all of them."""
-    by_key = {choice.casefold(): choice for choice in map(str, choices) if choice}
-    if close := difflib.get_close_matches(str(word).casefold(), by_key, n=2):
-        return f"did you mean {' or '.join(quoted(by_key[key]) for key in close)}?"
-    return f"choose from {listed([quoted(choice) for choice in by_key.values()], 30)}"
+    names = [choice for choice in map(str, choices) if choice]
+    return guess(word, names).removeprefix("; ") or f"choose from {listed(list(map(quoted, names)), 60)}"

@@ -11,6 +11,7 @@ from typing import Any
 import jax
 import numpy as np
 
+from .._checks import one_of, whole
 from .._distributions.base import Distribution, Family
 from .._fit.request import run_fit
 from .._fit.result import FitResult
@@ -129,7 +130,7 @@ class Posterior(Shown):
 
     def sample(self, size: int, seed: Any = 0) -> dict[str, np.ndarray]:
         """Equally weighted draws by parameter, along a last axis. Being resampled, they may repeat."""
-        size, key = checks.whole_number(size, "size", 1), [int(checks.generator(seed).integers(2**63))]
+        size, key = whole(size, "size", 1), [int(checks.generator(seed).integers(2**63))]
         need = 16 * size * len(self._names) * np.size(self._fit.status)
         require_memory(need, "this sample of the posterior", "draws")
         found = self._gathered([cloud.resampled(size, key) for cloud in self._clouds], len(self._names), size)
@@ -192,7 +193,7 @@ class Posterior(Shown):
     def _losses(self, kind: str, constants: Any) -> dict[str, Loss]:
         by_name = constants if isinstance(constants, Mapping) else dict.fromkeys(self._names, constants)
         for name in by_name:
-            checks.one_of(name, f"each key of the constants of {kind}", self._names)
+            one_of(name, f"each key of the constants of {kind}", self._names)
         return {name: with_constant(kind, constant) for name, constant in by_name.items()}
 
     def _summaries(self, losses: Mapping[str, Loss]) -> dict[str, Any]:
@@ -262,7 +263,7 @@ def _share(which: Any) -> str:
 
 def _check_interval(level: Any, kind: Any) -> None:
     checks.critical_value(level)
-    checks.one_of(kind, "kind", INTERVALS)
+    one_of(kind, "kind", INTERVALS)
 
 
 def posterior(
@@ -290,7 +291,7 @@ def posterior(
     Warns:
         FitWarning: When a posterior has several modes, is improper, or has weights that are too heavy.
     """
-    draws = 2 ** math.ceil(math.log2(checks.whole_number(draws, "draws", FEWEST_DRAWS)))
+    draws = 2 ** math.ceil(math.log2(whole(draws, "draws", FEWEST_DRAWS)))
     key = int(checks.generator(seed).integers(2**63))
     fit = run_fit(family, data, "mle", fixed)
     checks.require_concrete(fit, "posterior")

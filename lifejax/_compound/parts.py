@@ -66,14 +66,14 @@ class OfParts(Generated):
     @classmethod
     def _declare(cls, parent: Family, others: tuple[Family, ...] = ()) -> dict[str, Any]:
         families = (parent, *others)
-        ends = [(constant_ends(family), family._closed) for family in families]
+        ends = [(constant_ends(family), family._includes_ends) for family in families]
         return {
             "name": f"{cls._generator}({', '.join(family.name for family in families)})",
             "parameters": [_numbered(p, f, i + 1) for i, f in enumerate(families) for p in f.parameters],
             "_added": cls._added,
             "_families": families,
             "_have_one_support": all(end == ends[0] for end in ends) and not np.isnan(ends[0][0]).any(),
-            "_closed": (all(closed[0] for _, closed in ends), all(closed[1] for _, closed in ends)),
+            "_includes_ends": (all(closed[0] for _, closed in ends), all(closed[1] for _, closed in ends)),
             "_scalable": all(family._is_scalable() for family in families),
             "_may_never_fail": any(family._may_never_fail for family in families),
             "_has_atom": any(family._has_atom for family in families),

@@ -96,7 +96,7 @@ class _Cure(_WithShare):
     def _declare(cls, parent: Family) -> dict[str, Any]:
         # Survivors may outlive the end of the parent's support.
         declared = super()._declare(parent)
-        return declared | {"_may_never_fail": True, "_closed": (parent._closed[0], False)}
+        return declared | {"_may_never_fail": True, "_includes_ends": (parent._includes_ends[0], False)}
 
     def _support(self) -> tuple[Any, Any]:
         return self.parent._support()[0], math.inf
@@ -170,7 +170,7 @@ class _ZeroInflated(_WithShare):
         if constant_ends(parent)[0] != 0:
             raise ValueError(f"zero_inflated needs a family that starts at 0, unlike {parent.name}")
         # A failure at 0 has a probability and the others a density, so a change of units is no mere factor.
-        own = {"_has_atom": True, "_scalable": False, "_closed": (True, parent._closed[1])}
+        own = {"_has_atom": True, "_scalable": False, "_includes_ends": (True, parent._includes_ends[1])}
         return super()._declare(parent) | own
 
     def _at_zero_or(self, x: Array, log_density: Array) -> Array:

@@ -49,8 +49,8 @@ def first_loss(survey: Survey, upper: bool) -> Loss | None:
     further = survey.logs_at(x + outward * TOLERANCE * room)[1]
     ended = (log_tail == -np.inf) & ~(further + np.log(room) > LOG_SMALLEST)
     finished = np.logical_or.accumulate(ended | (np.isfinite(log_tail) & (log_tail < LOG_SMALLEST)))
-    lost = np.flatnonzero(~good & ~finished)
-    if not lost.size:
+    inaccurate = np.flatnonzero(~good & ~finished)
+    if not inaccurate.size:
         return None
-    last = max(lost[0] - 1, 0)
+    last = max(inaccurate[0] - 1, 0)
     return Loss(float(x[last]), float(np.exp(log_tail[last])))

@@ -48,7 +48,7 @@ class Report:
     def __repr__(self) -> str:
         count = len(self.problems)
         lines = [f"  {'ok' if f.ok else 'FAIL':<5}{f.name:<13}{f.detail}" for f in self.findings]
-        return "\n".join([f"{self.subject}: {count or 'no'} problem{'s' * (count != 1)}", *lines])
+        return "\n".join([f"{self.subject}: {count or 'no'} problem{'' if count == 1 else 's'}", *lines])
 
 
 def check(distribution: Distribution) -> Report:
@@ -99,8 +99,9 @@ def _vanishes(last: float, before: float, earlier: float) -> bool:
 
 def _limits(survey: Survey) -> Outcome:
     (below, starts), (above, finishes) = _left_over(survey)
-    wrong = [f"{below:.6g} at x = {survey.low:g}, not 0"] * (not starts)
-    wrong += [f"{1 - above:.6g} at x = {survey.high:g}, not 1"] * (not finishes)
+    wrong = [f"{below:.6g} at x = {survey.low:g}, not 0"] if not starts else []
+    if not finishes:
+        wrong.append(f"{1 - above:.6g} at x = {survey.high:g}, not 1")
     return not wrong, f"the CDF tends to {' and to '.join(wrong)}" if wrong else "the CDF runs from 0 to 1"
 
 

@@ -106,7 +106,7 @@ def define(
     elif stated not in STATEMENTS:
         attributes["_integrand"] = Integrand(declared, ends, stated, formulas)
     title, base = title_of(name), _BASES.get(stated, Defined)
-    draft = type(title, (base,), attributes | {"_closed": (True, True)})
+    draft = type(title, (base,), attributes | {"_includes_ends": (True, True)})
     return type(title, (base,), attributes | _inferred(draft))
 
 
@@ -149,7 +149,7 @@ def _inferred(draft: type[Defined]) -> dict[str, Any]:
         **({"_searches": 2, "_candidates": 24} if plain else {}),
         "parameters": parameters,
         "_scalable": scalable,
-        "_closed": closed_ends(probe) if probe.usable.any() else (False, False),
+        "_includes_ends": closed_ends(probe) if probe.usable.any() else (False, False),
         "_ppf_reaches_tail": _ppf_reaches_tail(draft, probe),
     }
 

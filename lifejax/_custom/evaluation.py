@@ -194,8 +194,8 @@ class Evaluation:
         bounded = xp.where(u < _LOWEST_EXPONENT, _LOWEST_EXPONENT, u)
         power = xp.exp(bounded)
         rest = xp.where(near, -xp.expm1(bounded), 1 - power)
-        lost = xp.where(near, 0.0, (1 - self.without_derivative(rest)) - self.without_derivative(power))
-        plain, exponent = self._near_zero(node, -1.0, Scaled(rest, lost))
+        remainder = xp.where(near, 0.0, (1 - self.without_derivative(rest)) - self.without_derivative(power))
+        plain, exponent = self._near_zero(node, -1.0, Scaled(rest, remainder))
         return xp.log(plain) + exponent
 
     # Values with an exponent.

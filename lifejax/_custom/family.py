@@ -47,7 +47,7 @@ class Defined(Distribution, metaclass=PickledByValue):
         return jnp.broadcast_to(values, np.broadcast_shapes(jnp.shape(argument), self.batch_shape))
 
     def _computed(self, quantity: str, x: Array) -> Array:
-        return self._spread(self._rewriting.compute(quantity, x, self._values, self._closed), x)
+        return self._spread(self._rewriting.compute(quantity, x, self._values, self._includes_ends), x)
 
     def _logsf(self, x: Array) -> Array:
         return self._computed("logsf", x)

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import difflib
 import inspect
 from collections.abc import Callable, Sequence
 from typing import Any
@@ -13,6 +12,7 @@ import numpy as np
 
 from .._distributions.core import python_name
 from .._runtime.identity import Unidentified, arithmetic_of
+from .._words import guess
 
 _NOT_JAX = (
     "{what} calls NumPy, SciPy or math on its arguments, which JAX cannot differentiate: use jax.numpy "
@@ -98,9 +98,9 @@ def _used_names(
     named = [p for p in declared if p.kind not in (p.VAR_POSITIONAL, p.VAR_KEYWORD)]
     for p in named:
         if p.name not in names and p.default is p.empty:
-            close = difflib.get_close_matches(p.name, names, n=1)
-            hint = f" (did you mean {close[0]!r}?)" if close else ""
-            raise TypeError(f"{what} takes {p.name!r}, which is not a parameter{hint}: {wanted}")
+            raise TypeError(
+                f"{what} takes {p.name!r}, which is not a parameter: {wanted}{guess(p.name, names)}"
+            )
     if any(p.kind == p.VAR_KEYWORD for p in declared):
         spelt = {p.name for p in named}
         return tuple(name if name in spelt else own for own, name in zip(proper, names, strict=True))

@@ -140,7 +140,7 @@ class _Distorted(Generated):
 
     @classmethod
     def _declare(cls, parent: Family, generator: Any = None) -> dict[str, Any]:
-        ends = zip(parent._closed, generator.distortion.closed_ends(), strict=True)
+        ends = zip(parent._includes_ends, generator.distortion.closed_ends(), strict=True)
         return super()._declare(parent) | {
             "name": f"{generator.name}({parent.name}{generator.options})",
             "__name__": title_of(generator.name) + parent.__name__,
@@ -148,7 +148,7 @@ class _Distorted(Generated):
             "_by": generator,
             "_added": generator.parameters,
             "_added_starts": generator.starts,
-            "_closed": tuple(map(all, ends)),
+            "_includes_ends": tuple(map(all, ends)),
         }
 
     def _computed(self, quantity: str, tails: tuple[Array, Array], endless: float = _ENDLESS) -> Array:

@@ -12,7 +12,7 @@ import jax.numpy as jnp
 from jax.scipy import special as jax_special
 
 from .. import special
-from .._distributions.notation import hint
+from .._words import suggestion
 
 # Several times what the longest printed formulas need, and well short of what strains the rewriting.
 MOST_OPERATIONS, MOST_LEVELS = 300, 40
@@ -131,10 +131,11 @@ def parse(text: str, abbreviations: Mapping[str, Term]) -> Term:
 
 def _function(name: str, count: int) -> Callable[..., Any]:
     if name not in FUNCTIONS:
-        raise ValueError(f"unknown function {name!r:.60} (a product needs *); {hint(name, FUNCTIONS)}")
+        raise ValueError(f"unknown function {name!r:.60} (a product needs *); {suggestion(name, FUNCTIONS)}")
     function, least, most = FUNCTIONS[name]
     if not least <= count <= most:
-        wanted = f"{least} to {most} arguments" if least < most else f"{least} argument{'s' * (least > 1)}"
+        count = f"{least} to {most}" if least < most else least
+        wanted = f"{count} arguments" if most > 1 else f"{count} argument"
         raise ValueError(f"{name} takes {wanted}, not {count}")
     return function
 

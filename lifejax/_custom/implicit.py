@@ -74,7 +74,7 @@ class ByHazard(Integrated):
 
     def _logpdf(self, x: Array) -> Array:
         log_hazard, low = self._log_hazard(x), self._support()[0]
-        if not self._closed[0]:
+        if not self._includes_ends[0]:
             return log_hazard + self._logsf(x)
         # On a closed end nothing has accrued yet, but it starts to as the end moves.
         at_end = x == low
@@ -102,7 +102,7 @@ class ByQuantile(Defined):
         return jnp.exp(self._logcdf(x))
 
     def _logpdf(self, x: Array) -> Array:
-        sides = zip(self._support(), (-1, 1), self._closed, strict=True)
+        sides = zip(self._support(), (-1, 1), self._includes_ends, strict=True)
         ends = [(end, side) for end, side, closed in sides if closed]
         inside = x
         for end, _ in ends:

@@ -8,8 +8,9 @@ from typing import Any
 import jax.numpy as jnp
 from jax import Array, lax
 
+from .._arrays import polynomial
 from .._families import _gaussian
-from ..special._arrays import choose, polynomial
+from ..special._arrays import choose
 from ..special._derivatives import Partials, differentiable
 
 # Within this distance of zero the closed forms cancel, and the series below is exact to rounding.

@@ -31,7 +31,7 @@ class Core:
 
     name: ClassVar[str]
     parameters: ClassVar[tuple[Parameter, ...]]
-    _closed: ClassVar[tuple[bool, bool]] = (False, False)
+    _includes_ends: ClassVar[tuple[bool, bool]] = (False, False)
     """Whether each end is in the support: ``_logpdf`` is valid there and an observation may lie on it."""
     _scalable: ClassVar[bool | None] = None
     """Whether the family is closed under a change of units. By default, whether a parameter has units."""
@@ -46,6 +46,8 @@ class Core:
 
     def __init_subclass__(cls, **kwargs: Any) -> None:
         super().__init_subclass__(**kwargs)
+        if "_closed" in vars(cls):  # What release 0.1.0 called it.
+            cls._includes_ends = vars(cls)["_closed"]
         if not cls._registers_late:
             _register(cls)
 
@@ -56,7 +58,8 @@ class Core:
             if name not in kwargs and python_name(name, names) in kwargs:
                 kwargs[name] = kwargs.pop(python_name(name, names))
         if len(args) > len(names) or given.keys() & kwargs.keys() or {*given, *kwargs} != set(names):
-            got = ", ".join([*given, *kwargs] + ["another value"] * (len(args) > len(names))) or "none"
+            extra = ["another value"] if len(args) > len(names) else []
+            got = ", ".join([*given, *kwargs, *extra]) or "none"
             raise TypeError(f"{self.name} takes the parameters {', '.join(names)}; got {got}")
         given |= kwargs
         values = tuple(as_floats(given[name], f"{self.name}: {name}")[()] for name in names)
@@ -203,7 +206,7 @@ class Core:
     # The formulas on the whole line, which the objectives use.
 
     def _interior(self) -> Any:
-        """A harmless point of the support."""
+        """A point of the support at which every formula is finite, to stand in for values outside it."""
         low, high = self._support()
         scales = (
             v for p, v in zip(self.parameters, self._values, strict=True) if p.units == 1 and p.low == 0
@@ -217,9 +220,9 @@ class Core:
     def _outside(self, x: Any, ends: bool) -> tuple[Array, Array]:
         """Where x is below the support, and where it is anywhere outside."""
         low, high = self._support()
-        under = x < low if ends and self._closed[0] else x <= low
-        past_low = x >= low if ends and self._closed[0] else x > low
-        before_high = (x <= high) & (x < math.inf) if ends and self._closed[1] else x < high
+        under = x < low if ends and self._includes_ends[0] else x <= low
+        past_low = x >= low if ends and self._includes_ends[0] else x > low
+        before_high = (x <= high) & (x < math.inf) if ends and self._includes_ends[1] else x < high
         return under, jnp.logical_not(past_low & before_high)
 
     def _on_support(

@@ -58,7 +58,7 @@ class Functions(Core):
     @pointwise
     def logpdf(self, x: Array) -> Array:
         """The logarithm of the density. At an end of the support, its limit from inside."""
-        return self._with_limits(self._logpdf, x, self._logpdf_anywhere(x), self._closed)
+        return self._with_limits(self._logpdf, x, self._logpdf_anywhere(x), self._includes_ends)
 
     @pointwise
     def pdf(self, x: Array) -> Array:

@@ -2,12 +2,13 @@
 
 from __future__ import annotations
 
-import difflib
 import inspect
 import re
 from collections.abc import Callable, Collection, Mapping
 from dataclasses import dataclass
 from typing import Any
+
+from .._words import suggestion
 
 MOST_CHARACTERS = 4000
 MOST_BRACKETS = 40
@@ -32,11 +33,6 @@ def split(text: str, separator: str = ",") -> list[str]:
     if depth:
         raise ValueError(f"{text!r:.200} has a bracket {'that is not closed' if depth > 0 else 'too many'}")
     return [*parts, text[start:].strip()]
-
-
-def hint(word: str, choices: Collection[str]) -> str:
-    close = difflib.get_close_matches(word.lower(), choices, n=3)
-    return f"did you mean {' or '.join(map(repr, close))}?" if close else f"choose from {', '.join(choices)}"
 
 
 @dataclass(frozen=True)
@@ -69,7 +65,7 @@ class Notation:
             return self.named(self.spelling(text))
         name = self.spelling(call[1])
         if name not in self.constructors:
-            raise ValueError(f"unknown generator {name!r:.60}; {hint(name, self.constructors)}")
+            raise ValueError(f"unknown generator {name!r:.60}; {suggestion(name, self.constructors)}")
         families, options = self._arguments(name, call[2])
         constructor = self.constructors[name]
         signature = inspect.signature(constructor)

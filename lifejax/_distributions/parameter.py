@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 import re
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any, Literal
@@ -108,3 +108,13 @@ class Chart:
     from_params: Callable[[Params, Any], Params]
     unimodal: tuple[str, ...] = ()
     """Those that have one optimum once the others are held, so that no other is sought along them."""
+
+
+def rescale(
+    parameters: Sequence[Parameter], values: Params, factor: Any, others: Params | None = None
+) -> dict[str, Any]:
+    """Some parameters for data multiplied by ``factor``. ``others`` has any unit-free ones that they need."""
+    if isinstance(factor, float) and factor == 1.0:
+        return dict(values)
+    known = {**(others or {}), **values}
+    return {p.name: p.rescaled(values[p.name], factor, known) for p in parameters if p.name in values}

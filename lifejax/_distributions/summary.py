@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import functools
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from typing import Any, TypeVar
 
@@ -11,6 +11,8 @@ import jax.numpy as jnp
 import numpy as np
 from jax import Array
 from jax.extend.core import get_opaque_trace_state
+
+from .parameter import Parameter
 
 Starts = Mapping[str, Any]
 T = TypeVar("T")
@@ -54,6 +56,10 @@ class Summary:
     def map(self, function: Callable[[Array], Array]) -> Summary:
         """The summary of transformed times, such as ``1 / t`` or ``k - t``."""
         return replace(self, times=function(self.times))
+
+    def size_for(self, parameters: Iterable[Parameter]) -> Array:
+        """What to divide the data by for a family: their spread if it has a location, else their size."""
+        return self.std if any(parameter.location for parameter in parameters) else self.magnitude
 
     def among(self, rows: Any) -> Summary:
         """The summary of some rows."""

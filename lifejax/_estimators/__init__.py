@@ -1,8 +1,8 @@
 """The estimation methods, by name."""
 
 import copyreg
-import difflib
 
+from .._words import guess
 from .corrected_likelihood import MLE_CORRECTED
 from .distances import AD, CVM, LS, LTAD, RTAD, WLS
 from .l_moments import LMOM
@@ -26,9 +26,9 @@ METHODS = {
 def as_estimator(name: str) -> Estimator:
     if isinstance(name, str) and name in METHODS:
         return METHODS[name]
-    close = difflib.get_close_matches(str(name).lower(), METHODS, n=1)
-    hint = f"did you mean {close[0]!r}? The" if close else "the"
-    raise ValueError(f"unknown method {name!r}; {hint} methods are {', '.join(METHODS)}")
+    raise ValueError(
+        f"unknown method {name!r:.60}; the methods are {', '.join(METHODS)}{guess(name, METHODS)}"
+    )
 
 
 # A fit holds its method, and travels between processes with it by name.

@@ -30,7 +30,7 @@ def law_moments(d: Distribution, k: int) -> tuple[list[Array], Any]:
     starts there can find its way out.
     """
     shift, d = at_origin(d)
-    moments, doubt = _closed(d, k), jnp.zeros(())
+    moments, doubt = _by_closed_forms(d, k), jnp.zeros(())
     if moments is None:
         moments, doubt = _by_quadrature(d, k)
     elif not _always_exist(type(d), k):  # type: ignore[arg-type]
@@ -51,7 +51,7 @@ def law_l_moments(d: Distribution, k: int) -> tuple[list[Array], Array]:
     return lax.optimization_barrier(([mean + shift, *higher], _share(jnp.abs(terms), outermost)))
 
 
-def _closed(d: Distribution, k: int) -> list[Any] | None:
+def _by_closed_forms(d: Distribution, k: int) -> list[Any] | None:
     raw: list[Any] = [1.0, *(d._closed_moment(jnp.asarray(float(r))) for r in range(1, k + 1))]
     mean = raw[1] if (own := d._closed_mean()) is None else own
     if mean is None:
@@ -80,7 +80,7 @@ def _always_exist(family: Family, k: int) -> bool:
 
     corners = np.array(list(itertools.product(*map(extremes, family.parameters))))
     d = family._of(**dict(zip(family._names(), corners.T, strict=True)))
-    return in_advance(lambda: bool(np.isfinite(jax.jit(_closed, static_argnums=1)(d, k)[-1]).all()))
+    return in_advance(lambda: bool(np.isfinite(jax.jit(_by_closed_forms, static_argnums=1)(d, k)[-1]).all()))
 
 
 def _by_quadrature(d: Distribution, k: int) -> tuple[list[Array], Array]:

@@ -163,8 +163,12 @@ def _refuse(family: Family, sample: Sample, fixed: tuple[str, ...]) -> None:
             astray = sample.scheme not in ("complete", "type2") and _not_type2(sample).any()
         counted = sample.weights is not None and _has_counts(sample).any()
     design = {"right": "right censoring at other times than the last failure", "intervals": "interval data"}
-    faults = [design.get(sample.scheme, f"{sample.scheme} censoring")] * bool(astray)
-    faults += ["weights or counts"] * bool(counted) + ["late entry"] * (sample.entry is not None)
+    found = {
+        design.get(sample.scheme, f"{sample.scheme} censoring"): astray,
+        "weights or counts": counted,
+        "late entry": sample.entry is not None,
+    }
+    faults = [fault for fault, present in found.items() if present]
     if faults:
         raise ValueError(
             f"method 'mml' needs a complete or Type-II censored sample (Sample.type2), and has no meaning "

@@ -25,8 +25,8 @@ SOLVED = 1e-8
 _DOUBT = 1e-4
 
 
-def _sample_moments(sample: Sample, k: int, lost: int) -> list[Any]:
-    """The mean and the central moments, with ``lost`` taken from the divisor of the variance."""
+def _sample_moments(sample: Sample, k: int, ddof: int) -> list[Any]:
+    """The mean and the central moments, with ``ddof`` taken from the divisor of the variance."""
     xp, weights = namespace(sample), sample.counts
     used, count = weights > 0, weights.sum(axis=-1)
     x = xp.where(used, sample.lower, 0.0)
@@ -39,7 +39,7 @@ def _sample_moments(sample: Sample, k: int, lost: int) -> list[Any]:
     if k > 1:
         # The mean of equal values is rounded, which must not pass for a spread.
         varies = xp.where(used, x, -np.inf).max(axis=-1) > xp.where(used, x, np.inf).min(axis=-1)
-        moments[1] = xp.where(varies & (count > lost), moments[1] * count / (count - lost), 0.0)
+        moments[1] = xp.where(varies & (count > ddof), moments[1] * count / (count - ddof), 0.0)
     return moments
 
 
@@ -47,7 +47,7 @@ def _sample_moments(sample: Sample, k: int, lost: int) -> list[Any]:
 def _constants(layout: Layout, k: int) -> list[Any]:
     def compute() -> list[Any]:
         d = layout.standard({})
-        return [float(d.mean())] + [float(d.var())] * (k > 1)
+        return [float(d.mean()), float(d.var())] if k > 1 else [float(d.mean())]
 
     return in_advance(compute)
 
@@ -60,7 +60,7 @@ def _standard_moments(layout: Layout, fixed: Params, k: int) -> list[Any]:
     return [jnp.where(doubt < _DOUBT, value, jnp.nan) for value in moments]
 
 
-def _closed_form(lost: int, family: Family, sample: Sample, fixed: Params) -> Params:
+def _closed_form(ddof: int, family: Family, sample: Sample, fixed: Params) -> Params:
     layout, k = layout_of(family, fixed), len(family.parameters) - len(fixed)
     assert layout is not None
     shift = fixed.get(layout.location.name, 0.0) if layout.location else 0.0
@@ -71,7 +71,7 @@ def _closed_form(lost: int, family: Family, sample: Sample, fixed: Params) -> Pa
         )
         stretch = jnp.sqrt((variance + (mean - shift) ** 2) / (spread + centre**2))
     else:
-        seen, standard = _sample_moments(sample, k, lost), _standard_moments(layout, fixed, k)
+        seen, standard = _sample_moments(sample, k, ddof), _standard_moments(layout, fixed, k)
         if layout.scale is None:
             return layout.params(seen[0] - standard[0], 1.0, fixed)
         stretch = (seen[0] - shift) / standard[0] if k == 1 else jnp.sqrt(seen[1] / standard[1])
@@ -79,13 +79,13 @@ def _closed_form(lost: int, family: Family, sample: Sample, fixed: Params) -> Pa
     return layout.params(shift, jnp.where(stretch > 0, stretch, jnp.nan), fixed)
 
 
-def _objective(lost: int, family: Family, sample: Sample, fixed: tuple[str, ...]) -> Objective:
+def _objective(ddof: int, family: Family, sample: Sample, fixed: tuple[str, ...]) -> Objective:
     k = len(family.parameters) - len(fixed)
     if k == 0:
         return Objective([])
     square = is_lone_scale_on_line(family, fixed)
     order = 2 if square else k
-    seen = _sample_moments(sample, order, 0 if square else lost)
+    seen = _sample_moments(sample, order, 0 if square else ddof)
     spread = namespace(sample).sqrt(_sample_moments(sample, 2, 0)[1])
     return equations(_Mismatch(fixed, order, square), sample, seen, spread)
 
@@ -144,14 +144,14 @@ def moment_gaps(own: list[Any], seen: list[Any], spread: Any, low: Any) -> list[
     return gaps
 
 
-def _estimator(name: str, description: str, lost: int) -> Estimator:
+def _estimator(name: str, description: str, ddof: int) -> Estimator:
     return Estimator(
         name,
         description,
-        functools.partial(_objective, lost),
+        functools.partial(_objective, ddof),
         needs_complete(name, "its moments are"),
         lambda family, fixed: layout_of(family, fixed) is not None,
-        functools.partial(_closed_form, lost),
+        functools.partial(_closed_form, ddof),
         solved_below=SOLVED,
     )
 

@@ -1,12 +1,12 @@
 """Elementary functions that several families need where the plain formula cancels."""
 
 import math
-from collections.abc import Sequence
 from typing import Any
 
 import jax.numpy as jnp
 from jax import Array
 
+from .._arrays import polynomial
 from .._distributions.logspace import NEGLIGIBLE, log1pexp, log1pmx, log_expm1
 from ..special._gamma import log_gamma
 
@@ -14,19 +14,13 @@ _SERIES_END = 0.25
 _EXP_SERIES = tuple(1 / math.factorial(k) for k in range(2, 13))
 
 
-def horner(coefficients: Sequence[Any], x: Any) -> Any:
-    """The polynomial with these coefficients, the constant first."""
-    total = coefficients[-1]
-    for coefficient in reversed(coefficients[:-1]):
-        total = total * x + coefficient
-    return total
-
-
 def exp_remainder(t: Any) -> Array:
     """``(exp(t) - 1 - t) / t^2``, which is 1/2 at 0."""
     small = jnp.abs(t) < _SERIES_END
     far = jnp.where(small, 1.0, jnp.minimum(t, 1e3))
-    return jnp.where(small, horner(_EXP_SERIES, jnp.where(small, t, 0.0)), (jnp.expm1(far) / far - 1) / far)
+    return jnp.where(
+        small, polynomial(_EXP_SERIES, jnp.where(small, t, 0.0)), (jnp.expm1(far) / far - 1) / far
+    )
 
 
 def log_exprel(t: Any) -> Array:
@@ -35,7 +29,7 @@ def log_exprel(t: Any) -> Array:
     small = size < 0.05
     far = jnp.where(small, 1.0, jnp.minimum(size, 1e308))
     square = jnp.where(small, t, 0.0) ** 2
-    series = 0.5 * t + square * horner((1 / 24, -1 / 2880, 1 / 181440), square)
+    series = 0.5 * t + square * polynomial((1 / 24, -1 / 2880, 1 / 181440), square)
     return jnp.where(small, series, jnp.where(t < 0, 0.0, far) + jnp.log(-jnp.expm1(-far) / far))
 
 
@@ -71,7 +65,7 @@ def stirling_remainder(inverse: Any) -> Array:
     """``log Gamma(a)`` less Stirling's formula, from ``1 / a``, which may be 0."""
     small = inverse < 0.05
     near, a = jnp.where(small, inverse, 0.0), 1 / jnp.where(small, 1.0, inverse)
-    series = near * horner((1 / 12, -1 / 360, 1 / 1260, -1 / 1680, 1 / 1188), near * near)
+    series = near * polynomial((1 / 12, -1 / 360, 1 / 1260, -1 / 1680, 1 / 1188), near * near)
     direct = log_gamma(a) - (a - 0.5) * jnp.log(a) + a - 0.5 * math.log(2 * math.pi)
     return jnp.where(small, series, direct)
 

@@ -8,7 +8,7 @@ import jax.numpy as jnp
 from jax import Array, lax
 from jax.scipy.special import ndtri
 
-from ._elementary import horner
+from .._arrays import polynomial
 
 LOG_ROOT_TAU = 0.5 * math.log(2 * math.pi)
 # Beyond this the asymptotic series is exact to rounding; erfc underflows at 37.
@@ -27,7 +27,7 @@ def sf(z: Any) -> Array:
 def _far_mills(z: Any) -> tuple[Array, Array]:
     inverse = 1 / jnp.where(z > _FAR, z, _FAR)
     square = inverse * inverse
-    slope = square * horner(_ASYMPTOTIC, square)
+    slope = square * polynomial(_ASYMPTOTIC, square)
     return inverse * (1 - slope), slope
 
 

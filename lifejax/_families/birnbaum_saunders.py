@@ -1,16 +1,14 @@
 """The Birnbaum-Saunders, or fatigue life, family."""
 
-import jax
 import jax.numpy as jnp
 from jax import Array, lax
 
-from .._distributions.base import Distribution
 from .._distributions.parameter import Parameter
 from .._distributions.summary import Starts, Summary
-from . import _gaussian as gaussian
+from ._bases import OfNormalScore
 
 
-class BirnbaumSaunders(Distribution):
+class BirnbaumSaunders(OfNormalScore):
     """``(sqrt(X / scale) - sqrt(scale / X)) / shape`` is standard normal (Birnbaum and Saunders 1969)."""
 
     name = "birnbaum_saunders"
@@ -24,27 +22,6 @@ class BirnbaumSaunders(Distribution):
 
     def _at(self, z: Array) -> Array:
         return self.scale * jnp.exp(2 * jnp.arcsinh(0.5 * self.shape * z))
-
-    def _logpdf(self, x: Array) -> Array:
-        return gaussian.logpdf(self._z(x)) + self._log_slope(x)
-
-    def _logsf(self, x: Array) -> Array:
-        return gaussian.logsf(self._z(x))
-
-    def _logcdf(self, x: Array) -> Array:
-        return gaussian.logsf(-self._z(x))
-
-    def _cdf(self, x: Array) -> Array:
-        return gaussian.sf(-self._z(x))
-
-    def _log_hazard(self, x: Array) -> Array:
-        return gaussian.log_hazard(self._z(x)) + self._log_slope(x)
-
-    def _quantile(self, log_p: Array, log_q: Array) -> Array:
-        return self._at(gaussian.quantile(log_p, log_q))
-
-    def _sample(self, key: Array, shape: tuple[int, ...]) -> Array:
-        return self._at(jax.random.normal(key, shape))
 
     def _closed_mean(self) -> Array:
         return self.scale * (1 + 0.5 * self.shape**2)

@@ -14,7 +14,7 @@ class Exponential(FromHazard):
 
     name = "exponential"
     parameters = (Parameter("scale", units=1),)
-    _closed = (True, False)
+    _includes_ends = (True, False)
 
     def _log_cumulative_hazard(self, x: Array) -> Array:
         return jnp.log(x) - jnp.log(self.scale)

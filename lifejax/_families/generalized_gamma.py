@@ -8,13 +8,14 @@ import jax.numpy as jnp
 import numpy as np
 from jax import Array
 
+from .._arrays import polynomial
 from .._distributions.base import Distribution
 from .._distributions.parameter import REAL, Parameter
 from .._distributions.summary import Starts, Summary
 from ..special._gamma import log_gammainc_pair
 from ..special._gamma_inverse import log_gamma_quantile
 from . import _gaussian as gaussian
-from ._elementary import exp_remainder, far_gamma_hazard, horner, stirling_remainder
+from ._elementary import exp_remainder, far_gamma_hazard, stirling_remainder
 
 # Temme's coefficients of q, q^3 and q^5, as series in eta.
 _TEMME = (
@@ -69,7 +70,9 @@ class GeneralizedGamma(Distribution):
 
         near = jnp.where(central, w, 0.0)
         z = near * jnp.sqrt(2 * exp_remainder(q * near))
-        correction = q * horner([horner(series, q * z) for series in _TEMME], q * q)
+        correction = q * polynomial(
+            [polynomial(series, q * z) for series in _TEMME], jnp.broadcast_to(q * q, z.shape)
+        )
         expanded = gaussian.logsf(z) + jnp.log1p(
             jnp.where(central, correction, 0.0) * jnp.exp(gaussian.log_hazard(z))
         )
@@ -95,8 +98,8 @@ class GeneralizedGamma(Distribution):
     def _quantile(self, log_p: Array, log_q: Array) -> Array:
         z, small = gaussian.quantile(log_p, log_q), jnp.abs(self.q) < 1e-3
         eta = jnp.where(small, self.q * z, 0.0)
-        lead, *rest = (horner(series, eta) for series in _INVERSE)
-        expanded = z * lead + self.q * horner(rest, self.q**2)
+        lead, *rest = (polynomial(series, eta) for series in _INVERSE)
+        expanded = z * lead + self.q * polynomial(rest, jnp.broadcast_to(self.q**2, eta.shape))
 
         q = jnp.where(small, 1.0, self.q)
         log_y = log_gamma_quantile(1 / q**2, jnp.where(q > 0, log_p, log_q), jnp.where(q > 0, log_q, log_p))

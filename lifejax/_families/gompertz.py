@@ -28,7 +28,7 @@ class Gompertz(FromHazard):
 
     name = "gompertz"
     parameters = (_SHAPE, Parameter("rate", units=-1))
-    _closed = (True, False)
+    _includes_ends = (True, False)
     # The level is the log hazard at the mean time, which the data pin far better than that at time 0.
     _chart = Chart((Parameter("level", REAL), _SHAPE), from_level, to_level)
 

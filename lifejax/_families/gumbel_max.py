@@ -1,27 +1,22 @@
 """The Gumbel family for maxima, or largest extreme value family: the mirror image of that for minima."""
 
-import math
 from typing import Any
 
 import jax.numpy as jnp
 from jax import Array, lax
 
-from .._distributions.base import Distribution
 from .._distributions.summary import Starts, Summary
+from ._bases import OnTheLine
 from .gumbel_min import GumbelMin
 
 
-class GumbelMax(Distribution):
+class GumbelMax(OnTheLine):
     """``F = exp(-exp(-(x - mu) / sigma))`` on the whole line (Gumbel 1958)."""
 
     name = "gumbel_max"
-    parameters = GumbelMin.parameters
 
     def _mirror(self) -> GumbelMin:
         return GumbelMin._of(mu=-self.mu, sigma=self.sigma)
-
-    def _support(self) -> tuple[Any, Any]:
-        return -math.inf, math.inf
 
     def _interior(self) -> Any:
         return lax.stop_gradient(self.mu)
@@ -54,9 +49,6 @@ class GumbelMax(Distribution):
 
     def _closed_mgf(self, t: Array) -> Array:
         return self._mirror()._closed_mgf(-t)
-
-    def _closed_mode(self) -> Array:
-        return self.mu
 
     def _closed_entropy(self) -> Array:
         return self._mirror()._closed_entropy()

@@ -8,25 +8,21 @@ import numpy as np
 from jax import Array, lax
 
 from .._distributions.base import FromHazard
-from .._distributions.parameter import REAL, Parameter
 from .._distributions.summary import Starts, Summary
 from ..special._gamma import log_gamma
+from ._bases import OnTheLine
 
 
-class GumbelMin(FromHazard):
+class GumbelMin(OnTheLine, FromHazard):
     """``S = exp(-exp((x - mu) / sigma))`` on the whole line (Gumbel 1958)."""
 
     name = "gumbel_min"
-    parameters = (Parameter("mu", REAL, units=1, location=True), Parameter("sigma", units=1))
-
-    def _support(self) -> tuple[Any, Any]:
-        return -math.inf, math.inf
 
     def _interior(self) -> Any:
         return lax.stop_gradient(self.mu)
 
     def _log_cumulative_hazard(self, x: Array) -> Array:
-        return jnp.minimum((x - self.mu) * (1 / self.sigma), 1e308)
+        return jnp.minimum(self._z(x), 1e308)
 
     def _log_hazard(self, x: Array) -> Array:
         return self._log_cumulative_hazard(x) - jnp.log(self.sigma)
@@ -44,9 +40,6 @@ class GumbelMin(FromHazard):
         exists = self.sigma * t > -1
         gamma = log_gamma(jnp.where(exists, 1 + self.sigma * t, 1.0))
         return jnp.where(exists, jnp.exp(self.mu * t + gamma), jnp.inf)
-
-    def _closed_mode(self) -> Array:
-        return self.mu
 
     def _closed_entropy(self) -> Array:
         return jnp.log(self.sigma) + np.euler_gamma + 1

@@ -21,7 +21,7 @@ class Lindley(Distribution):
 
     name = "lindley"
     parameters = (Parameter("theta"),)
-    _closed = (True, False)
+    _includes_ends = (True, False)
 
     def _logpdf(self, x: Array) -> Array:
         return 2 * jnp.log(self.theta) - jnp.log1p(self.theta) + jnp.log1p(x) - self.theta * x

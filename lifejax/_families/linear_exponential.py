@@ -75,7 +75,7 @@ class LinearExponential(FromHazard):
 
     name = "linear_exponential"
     parameters = _RATES
-    _closed = (True, False)
+    _includes_ends = (True, False)
     _chart = share_chart()
     _check = _check_rates
 

@@ -1,28 +1,19 @@
 """The logistic family, on the whole line."""
 
 import math
-from typing import Any
 
 import jax.numpy as jnp
 from jax import Array
 
-from .._distributions.base import Distribution
 from .._distributions.logspace import log1pexp
-from .._distributions.parameter import REAL, Parameter
 from .._distributions.summary import Starts, Summary
+from ._bases import OnTheLine
 
 
-class Logistic(Distribution):
+class Logistic(OnTheLine):
     """``F = 1 / (1 + exp(-(x - mu) / sigma))``."""
 
     name = "logistic"
-    parameters = (Parameter("mu", REAL, units=1, location=True), Parameter("sigma", units=1))
-
-    def _support(self) -> tuple[Any, Any]:
-        return -math.inf, math.inf
-
-    def _z(self, x: Array) -> Array:
-        return (x - self.mu) * (1 / self.sigma)
 
     def _logpdf(self, x: Array) -> Array:
         z = self._z(x)
@@ -56,9 +47,6 @@ class Logistic(Distribution):
         return jnp.where(
             exists, jnp.exp(self.mu * t) / jnp.sinc(jnp.where(exists, self.sigma * t, 0.0)), jnp.inf
         )
-
-    def _closed_mode(self) -> Array:
-        return self.mu
 
     def _closed_entropy(self) -> Array:
         return jnp.log(self.sigma) + 2

@@ -15,7 +15,7 @@ class Lomax(Distribution):
 
     name = "lomax"
     parameters = (Parameter("shape"), Parameter("scale", units=1))
-    _closed = (True, False)
+    _includes_ends = (True, False)
 
     def _log_growth(self, x: Array) -> Array:
         return jnp.log1p(x * (1 / self.scale))

@@ -6,13 +6,14 @@ import jax.numpy as jnp
 import numpy as np
 from jax import Array
 
+from .._arrays import polynomial
 from .._distributions.base import Distribution, Restated
 from .._distributions.core import open_uniform
 from .._distributions.parameter import REAL, Parameter
 from .._distributions.summary import Starts, Summary
 from ..special._gamma import gammainc_three_halves, log_gammainc_pair
 from ..special._gamma_inverse import log_gamma_quantile
-from ._elementary import far_gamma_hazard, horner
+from ._elementary import far_gamma_hazard
 
 _MEAN, _VARIANCE = 2 / math.sqrt(math.pi), 1.5 - 4 / math.pi
 # Exact to rounding on a quarter turn, and unlike XLA's sine it vectorises.
@@ -60,7 +61,7 @@ class Maxwell(Distribution):
         # z^2 is an exponential plus half the square of a normal, the latter by the Box-Muller method.
         u = open_uniform(key, (*shape, 3))
         angle = (0.5 * np.pi) * u[..., 2]
-        sine = angle * horner(_SINE, angle * angle)
+        sine = angle * polynomial(_SINE, angle * angle)
         square = -jnp.log(u[..., 0]) - jnp.log(u[..., 1]) * sine**2
         return self.mu + self.sigma * jnp.sqrt(square)
 

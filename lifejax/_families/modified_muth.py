@@ -6,12 +6,12 @@ from typing import Any
 import jax.numpy as jnp
 from jax import Array, lax
 
+from .._arrays import polynomial
 from .._distributions.base import Distribution
 from .._distributions.core import open_uniform
 from .._distributions.logspace import log1pexp
 from .._distributions.parameter import Parameter
 from .._distributions.summary import Starts, Summary
-from ..special._arrays import polynomial
 from ..special._derivatives import Partials, differentiable
 from ..special._gamma_inverse import log_gamma_quantile
 

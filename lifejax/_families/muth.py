@@ -14,7 +14,7 @@ class Muth(Restated):
 
     name = "muth"
     parameters = (Parameter("alpha", "(0, 1]"),)
-    _closed = (True, False)
+    _includes_ends = (True, False)
 
     def _law(self) -> ScaledMuth:
         return ScaledMuth._of(alpha=self.alpha, scale=1.0)

@@ -71,7 +71,7 @@ class RTLinearExponential(record_transmuted(LinearExponential)):  # type: ignore
 
     name = "rt_linear_exponential"
     _chart = share_chart(_P)
-    _closed = (False, False)
+    _includes_ends = (False, False)
 
     @classmethod
     def _starts(cls, data: Summary) -> Starts:

@@ -17,7 +17,7 @@ class ScaledMuth(FromHazard):
 
     name = "scaled_muth"
     parameters = (Parameter("alpha", "(0, 1]"), Parameter("scale", units=1))
-    _closed = (True, False)
+    _includes_ends = (True, False)
 
     def _interior(self) -> Any:
         return lax.stop_gradient(self.scale)

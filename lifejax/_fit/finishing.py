@@ -11,11 +11,11 @@ import jax.numpy as jnp
 from jax import Array
 
 from .._arrays import namespace
+from .._distributions.parameter import rescale
 from .._estimators.terms import ERRORS
 from .._models.base import Model
 from .._runtime.kernel import Kernel
 from .._runtime.rows import Rows
-from .._solver.coordinates import rescale
 from .._status import Status
 from . import stages
 from .plan import Plan

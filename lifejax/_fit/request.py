@@ -155,10 +155,13 @@ def _check_support(family: Family, sample: Sample, fixed: dict[str, Any]) -> Non
         low, high = map(float, family._for_formulas(unknown | fixed)._support())
         earliest = float(family._for_formulas(unknown)._support()[0])
     lower, upper = sample.bounds
-    outside = support_faults(lower, upper, (low, high), earliest, family._closed) & (sample.counts > 0)
+    outside = support_faults(lower, upper, (low, high), earliest, family._includes_ends) & (sample.counts > 0)
     times = np.where(lower == -np.inf, upper, lower)
-    ends = [f"x {'>=' if family._closed[0] else '>'} {low:g}"] * (low > -np.inf)
-    ends += [f"x {'<=' if family._closed[1] else '<'} {high:g}"] * (high < np.inf)
+    ends = []
+    if low > -np.inf:
+        ends.append(f"x {'>=' if family._includes_ends[0] else '>'} {low:g}")
+    if high < np.inf:
+        ends.append(f"x {'<=' if family._includes_ends[1] else '<'} {high:g}")
     reason = f"the data are outside the support of {family.name} ({' and '.join(ends)})"
     if np.any(outside & (times == 0)):
         reason += (

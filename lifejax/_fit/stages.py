@@ -22,7 +22,7 @@ from .._arrays import namespace
 from .._data import arrange
 from .._data.faults import support_faults, value_faults
 from .._data.sample import Sample
-from .._distributions.parameter import Params
+from .._distributions.parameter import Params, rescale
 from .._distributions.summary import stack_starts
 from .._estimators.terms import Form
 from .._models.base import Model
@@ -30,7 +30,7 @@ from .._runtime.jets import expand
 from .._runtime.program import Program, trace
 from .._runtime.rows import Rows
 from .._solver import newton
-from .._solver.coordinates import Box, Coordinates, rescale
+from .._solver.coordinates import Box, Coordinates
 from .._solver.first_order import descend_with
 from .._solver.problem import Problem
 from .._solver.standardise import reach, standardise
@@ -131,7 +131,9 @@ def is_valid(model: Model, sample: Sample, present: Array, fixed: Params) -> Arr
     # Ends that depend on a free parameter come out NaN, and rule nothing out.
     unknown = dict.fromkeys(model.names, jnp.nan)
     support, widest = (model.law({**unknown, **held}, sample._columns)._support() for held in (fixed, {}))
-    bad = support_faults(*sample.bounds, support, widest[0], model.family._closed) & (sample.counts > 0)
+    bad = support_faults(*sample.bounds, support, widest[0], model.family._includes_ends) & (
+        sample.counts > 0
+    )
     for mask, _ in value_faults(**sample._observed):
         bad |= mask & present
     if sample.cause is not None and model.family._causes:

@@ -71,7 +71,7 @@ class Generated(Distribution, metaclass=_GeneratedType):
             "_may_never_fail": parent._may_never_fail,
             "parameters": parent.parameters,
             "_added": cls._added,
-            "_closed": parent._closed,
+            "_includes_ends": parent._includes_ends,
             "_scalable": parent._is_scalable(),
         }
 

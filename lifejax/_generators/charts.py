@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from .._distributions.base import Family
-from .._distributions.parameter import Chart, Parameter, Params
+from .._distributions.parameter import Chart, Parameter, Params, rescale
 from .._distributions.summary import Starts, Summary, stack_starts
 
 
@@ -17,8 +17,9 @@ def starts_in_any_units(parent: Family, data: Summary, standardised: bool) -> St
     """The parent's starts. A scalable parent expects standardised data, so others are standardised here."""
     if standardised or not parent._is_scalable():
         return parent._starts(data)
-    scaled, unit = _standardise(parent, data)
-    return _rescale(parent, stack_starts(parent._starts(scaled)), unit)
+    unit = data.size_for(parent.parameters)
+    scaled = data.map(lambda t: t / unit)
+    return rescale(parent.parameters, stack_starts(parent._starts(scaled)), unit)
 
 
 def extended_chart(
@@ -52,21 +53,16 @@ def _unit_free_chart(parent: Family) -> Chart | None:
     names = {p.name: p.name if p.units == 0 else f"standardised {p.name}" for p in inner.parameters}
 
     def to_params(values: Params, data: Summary) -> Params:
-        scaled, unit = _standardise(parent, data)
-        return _rescale(parent, inner.to_params({k: values[v] for k, v in names.items()}, scaled), unit)
+        unit = data.size_for(parent.parameters)
+        scaled = data.map(lambda t: t / unit)
+        return rescale(
+            parent.parameters, inner.to_params({k: values[v] for k, v in names.items()}, scaled), unit
+        )
 
     def from_params(params: Params, data: Summary) -> Params:
-        scaled, unit = _standardise(parent, data)
-        values = inner.from_params(_rescale(parent, params, 1 / unit), scaled)
+        unit = data.size_for(parent.parameters)
+        scaled = data.map(lambda t: t / unit)
+        values = inner.from_params(rescale(parent.parameters, params, 1 / unit), scaled)
         return {new: values[old] for old, new in names.items()}
 
     return Chart(tuple(replace(p, name=names[p.name]) for p in inner.parameters), to_params, from_params)
-
-
-def _standardise(family: Family, data: Summary) -> tuple[Summary, Any]:
-    unit = data.std if any(p.location for p in family.parameters) else data.magnitude
-    return data.map(lambda t: t / unit), unit
-
-
-def _rescale(family: Family, params: Params, factor: Any) -> Params:
-    return {p.name: p.rescaled(params[p.name], factor, params) for p in family.parameters}

@@ -29,7 +29,7 @@ class _Exponentiated(Generated):
 
     @classmethod
     def _declare(cls, parent: Family) -> dict[str, Any]:
-        return super()._declare(parent) | {"_closed": (False, parent._closed[1])}
+        return super()._declare(parent) | {"_includes_ends": (False, parent._includes_ends[1])}
 
     def _logcdf(self, x: Array) -> Array:
         return self._own[0] * self.parent._logcdf(x)

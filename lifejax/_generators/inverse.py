@@ -41,7 +41,7 @@ class _Inverse(Generated):
             )
         return super()._declare(parent) | {
             "parameters": parameters,
-            "_closed": parent._closed[::-1],
+            "_includes_ends": parent._includes_ends[::-1],
             "_scalable": parent._is_scalable() and all(p.units != "log" for p in parent.parameters),
         }
 

@@ -52,7 +52,7 @@ class _ProportionalHazards(_Proportional):
 
     @classmethod
     def _declare(cls, parent: Family) -> dict[str, Any]:
-        return super()._declare(parent) | {"_closed": (parent._closed[0], False)}
+        return super()._declare(parent) | {"_includes_ends": (parent._includes_ends[0], False)}
 
     def _logsf(self, x: Array) -> Array:
         return self._own[0] * self.parent._logsf(x)

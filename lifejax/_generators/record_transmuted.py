@@ -43,8 +43,8 @@ class _RecordTransmuted(Generated):
         """``log(1 - p + p z)``, also where p is 1 and z underflows."""
         (p,) = self._own
         weight = 1 - p + p * z
-        lost = weight < 1e-290
-        return jnp.where(lost, log_z, jnp.log(jnp.where(lost, 1.0, weight)))
+        underflows = weight < 1e-290
+        return jnp.where(underflows, log_z, jnp.log(jnp.where(underflows, 1.0, weight)))
 
     def _logsf(self, x: Array) -> Array:
         (p,), (z, _) = self._own, self._hazard_so_far(x)

@@ -38,7 +38,7 @@ class _RST(FromTails, Anchored):
         return super()._declare(parent) | {
             "parameters": tuple(map(unanchored, parent.parameters)),
             "_added": (k,),
-            "_closed": (True, parent._closed[0]),
+            "_includes_ends": (True, parent._includes_ends[0]),
         }
 
     def _check(self) -> None:

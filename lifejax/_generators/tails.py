@@ -46,7 +46,7 @@ def complete(log_tail: Array, lower: Array) -> tuple[Array, Array]:
 
 def parent_tails(d: Distribution, x: Array) -> tuple[Array, Array]:
     """``log F`` and ``log S`` wherever the density is defined, closed ends included."""
-    if any(d._closed):
+    if any(d._includes_ends):
         return d._logcdf_anywhere(x), d._logsf_anywhere(x)
     return d._logcdf(x), d._logsf(x)
 

@@ -92,7 +92,10 @@ class _Truncated(FromTails):
                 if isinstance(cut, str)
             ),
             "_cuts": (lower, upper),
-            "_closed": (lower is not None or parent._closed[0], upper is not None or parent._closed[1]),
+            "_includes_ends": (
+                lower is not None or parent._includes_ends[0],
+                upper is not None or parent._includes_ends[1],
+            ),
             "_scalable": parent._is_scalable() and not any(known),
         }
 

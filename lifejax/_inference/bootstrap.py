@@ -7,10 +7,11 @@ from typing import Any
 
 import numpy as np
 
+from .._checks import one_of, whole
 from .._fit.result import FitResult
 from .._limits import require_memory
 from .._status import Status
-from .checks import generator, one_of, require_concrete, whole_number
+from .checks import generator, require_concrete
 from .designs import Design, UnknownDesign, nonparametric_design, parametric_design
 from .page import Page, Shown, count_statuses, in_words, number
 from .refit import refit, replicates, require_estimate, singles, warn_of_failures
@@ -114,7 +115,7 @@ class Bootstrap(Shown):
 def bootstrap(fit: FitResult, replications: int, kind: str | None, seed: Any) -> Bootstrap:
     require_concrete(fit, "the bootstrap")
     one_of(kind, "kind", ("parametric", "nonparametric", None))
-    replications, rng = whole_number(replications, "replications", 2), generator(seed)
+    replications, rng = whole(replications, "replications", 2), generator(seed)
     if not fit.sample.batch_shape:
         require_estimate(fit)
     # Every refit's estimates are kept, and one sample's refits are held whole until they are joined.

@@ -1,13 +1,14 @@
 """Checks on the arguments that inference shares, and on what a fit can support."""
 
 import numbers
-from collections.abc import Iterable
 from statistics import NormalDist
 from typing import Any
 
 import numpy as np
 
 from .._arrays import is_traced
+from .._checks import one_of as one_of
+from .._checks import whole
 from .._fit.result import FitResult
 
 
@@ -18,22 +19,10 @@ def critical_value(level: Any) -> float:
     return -NormalDist().inv_cdf((1 - float(level)) / 2)
 
 
-def whole_number(value: Any, what: str, least: int) -> int:
-    if isinstance(value, bool) or not isinstance(value, numbers.Integral) or int(value) < least:
-        raise ValueError(f"{what} must be a whole number of at least {least}, not {value!r:.60}")
-    return int(value)
-
-
 def generator(seed: Any) -> np.random.Generator:
     if isinstance(seed, np.random.Generator):
         return seed
-    return np.random.default_rng(whole_number(seed, "seed", 0))
-
-
-def one_of(value: Any, what: str, choices: Iterable[Any]) -> None:
-    choices = list(choices)
-    if not isinstance(value, str | None) or value not in choices:
-        raise ValueError(f"{what} must be one of {', '.join(map(repr, choices))}, not {value!r:.60}")
+    return np.random.default_rng(whole(seed, "seed", 0))
 
 
 def require_likelihood(fit: FitResult, what: str, instead: str = "") -> None:

@@ -7,10 +7,11 @@ from typing import Any
 
 import numpy as np
 
+from .._checks import whole
 from .._fit.result import FitResult
 from .._status import Status
 from . import null_laws
-from .checks import generator, require_concrete, whole_number
+from .checks import generator, require_concrete
 from .designs import parametric_design
 from .discrepancy import Statistics, complete_size, r_squared, statistics
 from .page import Page, Shown, count_statuses, in_words, number
@@ -74,7 +75,7 @@ class GoodnessOfFit(Shown):
 
 def goodness_of_fit(fit: FitResult, bootstrap: int = 0, seed: Any = 0) -> GoodnessOfFit:
     require_concrete(fit, "gof")
-    bootstrap, rng = whole_number(bootstrap, "bootstrap", 0), generator(seed)
+    bootstrap, rng = whole(bootstrap, "bootstrap", 0), generator(seed)
     compared = _with_one_law(fit)
     sample = compared.sample
     if not has_order(sample).any():

@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from .._arrays import is_traced
+from .._checks import one_of
 from .._fit.result import FitResult
 from . import checks, contour, no_failures, quantity
 from .bootstrap import bootstrap
@@ -24,7 +25,7 @@ def of_parameters(fit: FitResult, level: float, method: str, side: str, resampli
     """``resampling`` has the arguments of ``bootstrap``."""
     both = two_sided_level(level, side)
     z = checks.critical_value(both)
-    checks.one_of(method, "method", ("wald", "transformed", "profile", "bootstrap"))
+    one_of(method, "method", ("wald", "transformed", "profile", "bootstrap"))
     if method == "bootstrap":
         return bootstrap(fit, *resampling).confint(level, side=side)
     if method == "profile":
@@ -55,8 +56,8 @@ def of_function(
 ) -> Quantity:
     both = two_sided_level(level, side)
     z = checks.critical_value(both)
-    checks.one_of(method, "method", ("wald", "profile", "bootstrap"))
-    checks.one_of(transform, "transform", TRANSFORMS)
+    one_of(method, "method", ("wald", "profile", "bootstrap"))
+    one_of(transform, "transform", TRANSFORMS)
     if not callable(function):
         raise TypeError(f"estimate takes a function such as lambda d: d.sf(1.5), not {function!r:.60}")
     where, instead = Where.of(fit, at), "use estimate(function, method='bootstrap')"

@@ -7,11 +7,12 @@ from typing import Any
 
 import numpy as np
 
+from .._checks import whole
 from .._data.sample import Sample
 from .._fit.diagnosis import explain
 from .._fit.result import FitResult
 from .._status import Status
-from .checks import generator, require_concrete, require_likelihood, require_same_causes, whole_number
+from .checks import generator, require_concrete, require_likelihood, require_same_causes
 from .designs import parametric_design
 from .page import Page, Shown, count_statuses, in_words, number
 from .refit import monte_carlo_p, refit, replicates, require_estimate, singles, warn, warn_of_failures
@@ -65,7 +66,7 @@ def likelihood_ratio_test(
     """
     from scipy.special import chdtrc
 
-    bootstrap, rng = whole_number(bootstrap, "bootstrap", 0), generator(seed)
+    bootstrap, rng = whole(bootstrap, "bootstrap", 0), generator(seed)
     _check_pair(null, alternative)
     df, statistic = alternative.n_params - null.n_params, _statistic(null, alternative)
     if not null.sample.batch_shape:

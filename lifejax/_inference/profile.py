@@ -262,7 +262,7 @@ def _interval_ends(fit: FitResult, p: Parameter, sign: int, z: float) -> np.ndar
     end = f"the {'upper' if sign > 0 else 'lower'} end of the profile interval of {p.name}"
 
     def share(which: np.ndarray) -> str:
-        return f" for {which.sum()} of {len(which)} fits" * (len(which) > 1)
+        return f" for {which.sum()} of {len(which)} fits" if len(which) > 1 else ""
 
     if doubt.any():
         advice = "Look at fit.profile, or use method='bootstrap'"

@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 
+from .._checks import one_of
 from .._data.sample import KINDS, Sample
 from .._estimators.likelihood import MLE
 from .._families.exponential import Exponential
@@ -55,7 +56,7 @@ def as_exponential(fit: FitResult) -> FitResult:
 
 def residuals(fit: FitResult, kind: str, seed: Any) -> np.ndarray:
     checks.require_concrete(fit, "residuals")
-    checks.one_of(kind, "kind", RESIDUALS)
+    one_of(kind, "kind", RESIDUALS)
     first, last = hazards(fit)
     exact, running = first == last, (last == np.inf) & (first < np.inf)
     with np.errstate(all="ignore"):

@@ -5,6 +5,7 @@ from typing import Any
 import numpy as np
 
 from .._arrays import namespace
+from .._checks import one_of
 from . import checks
 
 SIDES = {"both": (-1, 1), "lower": (-1,), "upper": (1,)}
@@ -13,7 +14,7 @@ SIDES = {"both": (-1, 1), "lower": (-1,), "upper": (1,)}
 def two_sided_level(level: float, side: str) -> float:
     """The level of the interval whose ends are such bounds."""
     checks.critical_value(level)
-    checks.one_of(side, "side", SIDES)
+    one_of(side, "side", SIDES)
     if side != "both" and level <= 0.5:
         raise ValueError(f"the level of a one-sided bound must be above 0.5, such as 0.95, not {level}")
     return level if side == "both" else 2 * level - 1

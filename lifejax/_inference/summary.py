@@ -20,7 +20,8 @@ def one_line(fit: FitResult) -> str:
     if batch := fit.sample.batch_shape:
         return f"Fit({head}, batch {batch}: {in_words(count_statuses(fit.status))})"
     values = ", ".join(
-        f"{name}={number(value)}{' (fixed)' * (name in fit.fixed)}" for name, value in fit.params.items()
+        f"{name}={number(value)}{' (fixed)' if name in fit.fixed else ''}"
+        for name, value in fit.params.items()
     )
     return f"Fit({head}, {fit.status.name}: {values})"
 
@@ -39,7 +40,8 @@ def describe_sample(fit: FitResult) -> str:
 def _of_single(fit: FitResult, title: str, level: float, z: float) -> Page:
     has_errors = fit._estimator.has_errors and fit.ok
     table = [["parameter", "estimate" if fit.ok else "search ended at"]]
-    table[0] += ["std. error", f"{100 * level:g}% low", f"{100 * level:g}% high"] * bool(has_errors)
+    if has_errors:
+        table[0] += ["std. error", f"{100 * level:g}% low", f"{100 * level:g}% high"]
     for name, ends in transformed_intervals(fit, z).items():
         row = [f"{name} (fixed)" if name in fit.fixed else name, number(fit.params[name])]
         table.append(row + [number(value) for value in (fit.se[name], *ends) if has_errors])
@@ -66,7 +68,7 @@ def _of_batch(fit: FitResult, title: str) -> Page:
     ok, sizes = np.asarray(fit.ok), np.asarray(fit.n)
     least, most = np.fmin.reduce(sizes, axis=None), np.fmax.reduce(sizes, axis=None)
     above = [
-        f"batch: {fit.sample.batch_shape}, n = {least:.12g}" + f" to {most:.12g}" * bool(most > least),
+        f"batch: {fit.sample.batch_shape}, n = {least:.12g}" + (f" to {most:.12g}" if most > least else ""),
         f"status: {in_words(count_statuses(fit.status))}",
     ]
     if not ok.any():

@@ -7,10 +7,11 @@ from typing import Any
 
 import numpy as np
 
+from .._checks import one_of
 from .._fit.batches import estimate_all
 from .._fit.diagnosis import explain
 from .._fit.result import FitResult
-from .checks import one_of, require_concrete, require_likelihood, require_same_causes
+from .checks import require_concrete, require_likelihood, require_same_causes
 from .page import Page, Shown, number
 
 # Two searches that reach one law give log densities that differ by less than this.

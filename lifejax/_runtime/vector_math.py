@@ -12,6 +12,8 @@ import numpy as np
 from jax import Array, lax
 from numpy.polynomial import chebyshev
 
+from .._arrays import polynomial
+
 _LOG2_HIGH, _LOG2_LOW = 0.693147180369123816490, 1.90821492927058770002e-10
 _ONE_BITS, _ROOT_HALF_BITS, _FRACTION = 0x3FF0000000000000, 0x3FE6A09E667F3BCD, 0x000FFFFFFFFFFFFF
 # Adding this to a whole number leaves it, biased as an exponent, in the low bits.
@@ -24,18 +26,6 @@ def _bits(x: Array) -> Array:
 
 def _float(bits: Array) -> Array:
     return lax.bitcast_convert_type(bits, jnp.float64)
-
-
-def _polynomial(x: Array, coefficients: list[float]) -> Any:
-    """Even and odd powers are summed apart, which halves the chain of dependent operations."""
-    square = x * x
-    halves: list[Any] = []
-    for part in (coefficients[::2], coefficients[1::2]):
-        total: Any = part[-1]
-        for coefficient in reversed(part[:-1]):
-            total = total * square + coefficient
-        halves.append(total)
-    return halves[0] + x * halves[1]
 
 
 def _economised(coefficients: list[float], reach: float, count: int) -> list[float]:
@@ -56,7 +46,7 @@ def _reduced_exp(x: Array) -> tuple[Array, Array, Array]:
     k = lax.floor(x * (1 / math.log(2)) + 0.5)
     r = (x - k * _LOG2_HIGH) - k * _LOG2_LOW
     half = _float(lax.shift_left(_bits(k + (_BIAS - 1)), lax.full(x.shape, 52, jnp.int64)))
-    return r, 2 + r * _polynomial(r, _EXP_TAIL), half
+    return r, 2 + r * polynomial(_EXP_TAIL, r), half
 
 
 def exp(x: Array) -> Array:
@@ -69,8 +59,8 @@ def expm1(x: Array) -> Array:
     return lax.select(half > 1e300, (2 + r * ratio) * half, r * ratio * half + (2 * half - 1))
 
 
-def _log_of_sum(x: Array, lost: Any) -> Array:
-    """``log(x) + lost``, where ``lost`` is far smaller than 1."""
+def _log_of_sum(x: Array, remainder: Any) -> Array:
+    """``log(x) + remainder``, where ``remainder`` is far smaller than 1."""
     shifted = _bits(x) + (_ONE_BITS - _ROOT_HALF_BITS)
     k = (
         _float(lax.shift_right_logical(shifted, lax.full(x.shape, 52, jnp.int64)) | 0x4330000000000000)
@@ -79,8 +69,8 @@ def _log_of_sum(x: Array, lost: Any) -> Array:
     f = _float((shifted & _FRACTION) + _ROOT_HALF_BITS) - 1
     s = f / (2 + f)
     z = s * s
-    rest = s * (z * _polynomial(z, [2 / odd for odd in range(3, 23, 2)]) - f)
-    value = k * _LOG2_HIGH + (f + (rest + (k * _LOG2_LOW + lost)))
+    rest = s * (z * polynomial([2 / odd for odd in range(3, 23, 2)], z) - f)
+    value = k * _LOG2_HIGH + (f + (rest + (k * _LOG2_LOW + remainder)))
     other = lax.select(x == 0, lax.full_like(x, -math.inf), lax.select(x > 0, x, lax.full_like(x, math.nan)))
     return lax.select((x > 0) & (x < math.inf), value, other)
 

@@ -18,7 +18,7 @@ import numpy as np
 from jax import Array, lax
 
 from .._arrays import namespace
-from .._distributions.parameter import Parameter, Params
+from .._distributions.parameter import Parameter, Params, rescale
 from .._distributions.summary import Summary
 from .._models.base import Model
 from .problem import leading
@@ -148,7 +148,11 @@ class Coordinates:
         limits = model.limits(*reach) if reach else {}
         axes = []
         for parameter in self.parameters:
-            closed = touch and parameter.edge is not None and model.family._closed[parameter.edge == "upper"]
+            closed = (
+                touch
+                and parameter.edge is not None
+                and model.family._includes_ends[parameter.edge == "upper"]
+            )
             if parameter.name not in fixed:
                 axes.append(_axis(parameter, limits.get(parameter.name, (None, None)), closed, data))
         # The Newton step holds a coordinate at a wall after allowing for those before it.
@@ -182,13 +186,3 @@ class Coordinates:
         u = jnp.stack(jnp.broadcast_arrays(*(axis.encode(values[axis.name]) for axis in self.axes)), axis=-1)
         box = self.box
         return lax.stop_gradient(jnp.clip(jnp.where(jnp.isnan(u), 0.0, u), box.low, box.high))
-
-
-def rescale(
-    parameters: Sequence[Parameter], values: Params, factor: Any, others: Params | None = None
-) -> dict[str, Any]:
-    """Some parameters for data multiplied by ``factor``. ``others`` has any unit-free ones that they need."""
-    if isinstance(factor, float) and factor == 1.0:
-        return dict(values)
-    known = {**(others or {}), **values}
-    return {p.name: p.rescaled(values[p.name], factor, known) for p in parameters if p.name in values}

@@ -34,7 +34,7 @@ def standardise(model: Model, sample: Sample) -> tuple[Sample, Summary, Any]:
     data = summarise(sample)
     if not model.is_scalable:
         return sample, data, 1.0
-    size = data.std if any(parameter.location for parameter in model.parameters) else data.magnitude
+    size = data.size_for(model.parameters)
     bits = lax.bitcast_convert_type(lax.stop_gradient(jnp.clip(size * 2**0.5, 1e-300, 1e300)), jnp.int64)
     unit = lax.bitcast_convert_type(bits & 0x7FF0000000000000, jnp.float64)
     shrink = 1 / unit

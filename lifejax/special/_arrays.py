@@ -46,20 +46,6 @@ def _map_blocks(function: Callable[..., list[Array]], *arrays: Array) -> list[Ar
     return [result.ravel()[: whole.size].reshape(whole.shape) for result in lax.map(apply, blocks)]
 
 
-def polynomial(coefficients: Sequence[float], x: Array) -> Array:
-    """Horner's rule, unrolled. The constant term comes first."""
-    if len(coefficients) > 8:
-        # A processor overlaps two short chains of operations, but must wait on one long one.
-        square = lax.mul(x, x)
-        return lax.add(
-            polynomial(coefficients[::2], square), lax.mul(x, polynomial(coefficients[1::2], square))
-        )
-    total: Any = coefficients[-1]
-    for coefficient in reversed(coefficients[:-1]):
-        total = lax.add(lax.mul(total, x), coefficient)
-    return total
-
-
 def choose(condition: Array, if_true: Any, if_false: Any) -> Any:
     """``jnp.where`` on every leaf of two like trees."""
     return jax.tree.map(lambda a, b: jnp.where(condition, a, b), if_true, if_false)

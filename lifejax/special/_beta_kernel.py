@@ -7,7 +7,7 @@ from typing import NamedTuple
 import jax.numpy as jnp
 from jax import Array, lax
 
-from ._arrays import polynomial
+from .._arrays import polynomial
 from ._derivatives import Partials
 from ._log_gamma import shape_terms
 
@@ -97,10 +97,10 @@ def _shortfall(point: Point) -> Array:
     """``a - (a + b) x`` in doubled precision, since near the mean of large shapes most digits cancel."""
     a, b, x, y = point[:4]
     total = a + b
-    lost = jnp.minimum(a, b) - (total - jnp.maximum(a, b))
+    remainder = jnp.minimum(a, b) - (total - jnp.maximum(a, b))
     shape, share = jnp.where(x < y, a, b), jnp.minimum(x, y)
     (total_head, total_tail), (head, tail) = _halves(total), _halves(share)
-    rest = (shape - total_head * head) - (total_head * tail + total_tail * share + lost * share)
+    rest = (shape - total_head * head) - (total_head * tail + total_tail * share + remainder * share)
     return jnp.where(x < y, rest, -rest)
 
 

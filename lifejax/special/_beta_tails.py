@@ -13,7 +13,8 @@ import jax
 import jax.numpy as jnp
 from jax import Array, lax
 
-from ._arrays import choose, largest, polynomial
+from .._arrays import polynomial
+from ._arrays import choose, largest
 from ._beta_kernel import Point, kernel
 from ._beta_ratio import Ratio, beta_ratio
 from ._derivatives import Partials, pairs

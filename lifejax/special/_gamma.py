@@ -12,7 +12,8 @@ import jax.numpy as jnp
 from jax import Array, lax
 from jax.typing import ArrayLike
 
-from ._arrays import as_floats, choose, in_blocks, polynomial
+from .._arrays import polynomial
+from ._arrays import as_floats, choose, in_blocks
 from ._derivatives import Partials, differentiable
 from ._gamma_ratio import FIXED_SHAPES
 from ._gamma_tails import direct_tail, log_tails, tails

@@ -13,7 +13,8 @@ from jax import Array, lax
 from jax.scipy.special import ndtri
 from jax.typing import ArrayLike
 
-from ._arrays import anywhere, as_floats, choose, in_blocks, polynomial
+from .._arrays import polynomial
+from ._arrays import anywhere, as_floats, choose, in_blocks
 from ._derivatives import Partials, differentiable
 from ._gamma_ratio import FIXED_SHAPES
 from ._gamma_tails import direct_tail, log_tails

@@ -21,7 +21,8 @@ from jax import Array, lax
 from numpy.polynomial import Polynomial
 from numpy.polynomial.legendre import leggauss
 
-from ._arrays import choose, largest, polynomial
+from .._arrays import polynomial
+from ._arrays import choose, largest
 
 _TERMS_PER_TRIP = 4
 _FEWEST_TERMS = 20

@@ -12,7 +12,8 @@ import jax
 import jax.numpy as jnp
 from jax import Array, lax
 
-from ._arrays import anywhere, choose, polynomial
+from .._arrays import polynomial
+from ._arrays import anywhere, choose
 from ._derivatives import Partials
 from ._gamma_ratio import Ratio, fixed_shape_ratio, gamma_ratio
 from ._log_gamma import near_peak, shape_terms

@@ -11,7 +11,8 @@ import jax.numpy as jnp
 from jax import Array
 from jax.typing import ArrayLike
 
-from ._arrays import as_floats, polynomial
+from .._arrays import polynomial
+from ._arrays import as_floats
 from ._derivatives import Partials, differentiable
 
 # The float nearest to -1/e, and how far it lies below the true value.

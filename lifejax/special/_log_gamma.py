@@ -14,7 +14,8 @@ import jax.numpy as jnp
 from jax import Array, lax
 from jax.typing import ArrayLike
 
-from ._arrays import as_floats, polynomial
+from .._arrays import polynomial
+from ._arrays import as_floats
 from ._derivatives import Partials, differentiable
 
 _BERNOULLI = dict(

@@ -87,7 +87,9 @@ def test_locations_edges_and_closed_ends_are_found():
     ]
     assert [p.location for p in family("gumbel").parameters] == [True, False]
     assert [(p.location, p.edge) for p in family("power").parameters] == [(False, None), (False, "upper")]
-    closed = {name: family(name)._closed for name in ("weibull", "weibull3", "gompertz", "pareto", "power")}
+    closed = {
+        name: family(name)._includes_ends for name in ("weibull", "weibull3", "gompertz", "pareto", "power")
+    }
     assert closed == {
         "weibull": (False, False),
         "weibull3": (False, False),

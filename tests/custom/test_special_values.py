@@ -113,7 +113,7 @@ def test_a_formula_may_call_jax_grad():
 
 def test_a_density_that_is_a_limit_on_a_closed_end():
     law = lj.define("f", {"a": POSITIVE}, cumulative_hazard=lambda x, a: a * x + x**2.5)(0.7)
-    assert law._closed[0]
+    assert law._includes_ends[0]
     assert law.pdf(0.0) == pytest.approx(0.7, rel=1e-14)
 
 

@@ -75,3 +75,10 @@ def test_a_seed_that_looks_like_a_size_is_pointed_out():
 def test_negative_times_in_a_survival_curve_are_pointed_out():
     with pytest.warns(UserWarning, match="negative times, down to -999"):
         assert lj.kaplan_meier([-999, 1, 2, 3]).sf(0) == 0.75
+
+
+def test_a_class_may_close_its_support_by_the_first_release_s_name():
+    class Uniform(lj.Distribution):
+        name, parameters, _closed = "uniform", (lj.Parameter("end", units=1, edge="upper"),), (True, True)
+
+    assert Uniform._includes_ends == (True, True) != lj.Weibull._includes_ends

@@ -120,7 +120,7 @@ def test_outside_the_support(name):
 def test_a_closed_end_has_the_limit_of_the_density(name):
     for params in settings(name):
         for end, inward, closed in zip(
-            support(name, params), (1, -1), lj.families[name]._closed, strict=True
+            support(name, params), (1, -1), lj.families[name]._includes_ends, strict=True
         ):
             if closed:
                 at = evaluate(name, params, [end, end + inward * 1e-12])

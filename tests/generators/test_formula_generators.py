@@ -81,8 +81,8 @@ def test_a_fit_by_name_reaches_scipys_optimum():
 
 
 def test_an_end_stays_closed_only_where_the_density_keeps_a_limit():
-    assert lj.alpha_power("exponential")._closed == (True, False)
-    assert lj.kumaraswamy("exponential")._closed == (False, False)
+    assert lj.alpha_power("exponential")._includes_ends == (True, False)
+    assert lj.kumaraswamy("exponential")._includes_ends == (False, False)
     assert lj.alpha_power("exponential")(2.0, 3.0).pdf(0.0) == pytest.approx(np.log(3) / 4, rel=1e-13)
 
 

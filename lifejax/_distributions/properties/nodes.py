@@ -101,7 +101,8 @@ def _anchored(nodes: Nodes, log_share: Array, depth: Array, log_density: Array) 
     return nodes._replace(
         x=with_anchors(nodes.x, _FLOOR),
         log_density=with_anchors(nodes.log_density, log_density),
-        cdf=with_anchors(jnp.exp(-depth[0]) + nodes.cdf * jnp.exp(log_share), jnp.exp(-depth)),
+        log_cdf=with_anchors(jnp.logaddexp(-depth[0], nodes.log_cdf + log_share), -depth),
+        log_sf=with_anchors(nodes.log_sf + log_share, log1mexp(-depth)),
         log_weight=nodes.log_weight + log_share,
         depth=jnp.stack([depth, nodes.depth[1] - log_share]),
         horizon=jnp.stack([depth[0], nodes.horizon[1] - log_share]),

@@ -44,8 +44,8 @@ def _conditional(
 ) -> Array:
     """Where the life left is too short for the nodes to tell apart, all of them are as good as one."""
     moment = jnp.where(logsf > -jnp.inf, raw_of(power, jnp.maximum(support, x), r), jnp.nan)
-    lost = jnp.isnan(moment) & (life < _CLOSE * jnp.abs(x)) & (x < support[1])
-    return jnp.where(lost, jnp.where(lost, x + life, 1.0) ** r, moment)
+    unresolved = jnp.isnan(moment) & (life < _CLOSE * jnp.abs(x)) & (x < support[1])
+    return jnp.where(unresolved, jnp.where(unresolved, x + life, 1.0) ** r, moment)
 
 
 def mean_residual_life(d: Core, x: Array) -> Array:
@@ -76,12 +76,12 @@ def _distance(side: str, d: Core, x: Array, log_tail: Array, median: Array, mean
     low, high = d._support()
     outward, end = (1.0, high) if side == "above" else (-1.0, low)
     close = (outward * (median - x) < _CLOSE * jnp.abs(x)) | (log_tail == -jnp.inf)
-    lost = (log_tail < -10) & close & (x > low) & (x < high)
-    at = jnp.where(lost, x, d._interior())
+    unresolved = (log_tail < -10) & close & (x > low) & (x < high)
+    at = jnp.where(unresolved, x, d._interior())
     log_rate, slope = jax.jvp(log_hazard, (at,), (jnp.full_like(at, outward),))
     local = jnp.exp(-log_rate) / (1 + slope * jnp.exp(-log_rate))
     # A location far from 0 also rounds the distance, but there the hazard changes too fast to use it.
-    use_local = lost & ((log_tail < -1e4) | jnp.isfinite(end))
+    use_local = unresolved & ((log_tail < -1e4) | jnp.isfinite(end))
     value = jnp.where(use_local, local, jnp.where(log_tail == -jnp.inf, jnp.nan, outward * (mean - x)))
     return jnp.where(outward * x >= outward * end, jnp.where(jnp.isfinite(end), 0.0, jnp.nan), value)
 

@@ -146,7 +146,7 @@ def _constant(model: Regression, p: Parameter, by_data: tuple[Any, Any]) -> Part
     places = (model.names.index(p.name),)
     if not (p.low_closed or p.high_closed or any(limit is not None for limit in by_data)):
         return Part(p, Link.of(p), places)
-    xp, touches = namespace(by_data), bool(p.edge) and model.family._closed[p.edge == "upper"]
+    xp, touches = namespace(by_data), bool(p.edge) and model.family._includes_ends[p.edge == "upper"]
     limits, closed = [], []
     for own, is_closed, limit, tighter in (
         (p.low, p.low_closed, by_data[0], xp.maximum),

@@ -13,7 +13,7 @@ from jax import Array
 
 from ..._arrays import namespace
 from ..._data.sample import Sample
-from ..._distributions.parameter import Parameter
+from ..._distributions.parameter import Parameter, rescale
 from ..._distributions.summary import stack_starts
 from ..._estimators.likelihood import MLE
 from ..._estimators.terms import weights_of
@@ -21,7 +21,6 @@ from ..._models.plain import Plain
 from ..._models.regression import Regression
 from ..._runtime.kernel import Kernel
 from ..._runtime.rows import Data, Rows
-from ..._solver.coordinates import rescale
 from ..._solver.standardise import standardise
 from ..block import Block
 from ..plan import Plan
