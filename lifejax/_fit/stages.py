@@ -22,7 +22,7 @@ from .._arrays import namespace
 from .._data import arrange
 from .._data.faults import support_faults, value_faults
 from .._data.sample import Sample
-from .._distributions.parameter import Params
+from .._distributions.parameter import Params, rescale
 from .._distributions.summary import stack_starts
 from .._estimators.terms import Form
 from .._models.base import Model
@@ -30,7 +30,7 @@ from .._runtime.jets import expand
 from .._runtime.program import Program, trace
 from .._runtime.rows import Rows
 from .._solver import newton
-from .._solver.coordinates import Box, Coordinates, rescale
+from .._solver.coordinates import Box, Coordinates
 from .._solver.first_order import descend_with
 from .._solver.problem import Problem
 from .._solver.standardise import reach, standardise
@@ -131,7 +131,9 @@ def is_valid(model: Model, sample: Sample, present: Array, fixed: Params) -> Arr
     # Ends that depend on a free parameter come out NaN, and rule nothing out.
     unknown = dict.fromkeys(model.names, jnp.nan)
     support, widest = (model.law({**unknown, **held}, sample._columns)._support() for held in (fixed, {}))
-    bad = support_faults(*sample.bounds, support, widest[0], model.family._closed) & (sample.counts > 0)
+    bad = support_faults(*sample.bounds, support, widest[0], model.family._includes_ends) & (
+        sample.counts > 0
+    )
     for mask, _ in value_faults(**sample._observed):
         bad |= mask & present
     if sample.cause is not None and model.family._causes:
@@ -281,16 +283,16 @@ def conclude(
 def errors_from_root(root: Array) -> tuple[Array, Array]:
     """Standard errors and correlations, kept apart because a variance overflows long before its root does."""
     xp = namespace(root)
-    largest = xp.max(xp.abs(root), axis=-1, keepdims=True)
-    rows = root / largest
-    norms = xp.sqrt(xp.sum(rows * rows, axis=-1, keepdims=True))
-    rows = rows / norms
-    products = (
-        rows @ np.swapaxes(rows, -1, -2)
-        if xp is np
-        else xp.sum(rows[..., None, :] * rows[..., None, :, :], -1)
-    )
-    return xp.where(largest > 0, largest * norms, np.nan)[..., 0], products
+
+    def products(a: Any, b: Any) -> Any:
+        """NumPy is slow to sum along a short axis, and a matrix product would break up compiled code."""
+        return np.einsum("...i,...i->...", a, b) if xp is np else jnp.sum(a * b, axis=-1)
+
+    size = products(xp.abs(root), np.ones(root.shape[-1]))
+    rows = root / size[..., None]
+    norms = xp.sqrt(products(rows, rows))
+    rows = rows / norms[..., None]
+    return xp.where(size > 0, size * norms, np.nan), products(rows[..., None, :], rows[..., None, :, :])
 
 
 def solve(
