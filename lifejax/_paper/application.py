@@ -97,10 +97,10 @@ def _criteria(name: str, rows: Rows) -> Table:
     for key, title in ({"loglik": "log L"} | CRITERIA).items():
         columns.append(Column(title, formats.written((record[key] for record in records), ".3f")))
     caption = (
-        "The maximised log-likelihood and information criteria of families with k parameters, in order of AIC. "
-        "Each criterion adds a penalty to \N{MINUS SIGN}2 log L: 2k (AIC), 2kn/(n \N{MINUS SIGN} k \N{MINUS SIGN} 1) "
-        "(AICc), k log n (BIC), 2k log log n (HQIC) or k (log n + 1) (CAIC). Less is better."
-    )
+        "The maximised log-likelihood and information criteria of families with k parameters, in order of "
+        "AIC. Each criterion adds a penalty to -2 log L: 2k (AIC), 2kn/(n - k - 1) (AICc), k log n (BIC), "
+        "2k log log n (HQIC) or k (log n + 1) (CAIC). Less is better."
+    ).replace(" -", " \N{MINUS SIGN}")
     return Table(name, caption, Grid([_families(rows)], columns), records)
 
 
@@ -108,12 +108,11 @@ def _goodness(name: str, rows: Rows) -> Table:
     keys = ("family", "ks", "ks_p", "cvm", "cvm_p", "ad", "ad_p", *_STARRED)
     shown = [key for key in _STATISTICS if any(not math.isnan(row[key]) for row in rows)]
     columns = [Column(_STATISTICS[key], formats.written((row[key] for row in rows), ".4f")) for key in shown]
-    caption = "The Kolmogorov-Smirnov (KS), Cram\N{LATIN SMALL LETTER E WITH ACUTE}r-von Mises (CvM) and "
-    caption += "Anderson-Darling (AD) statistics"
+    caption = "The Kolmogorov-Smirnov (KS), Cramér-von Mises (CvM) and Anderson-Darling (AD) statistics"
     if "w_star" in shown:
         caption += (
-            ", and the W* and A* of Chen and Balakrishnan (1995). The p-value is that of KS, from its limiting "
-            "law. It treats the parameters as known, and so is too large."
+            ", and the W* and A* of Chen and Balakrishnan (1995). The p-value is that of KS, from its "
+            "limiting law. It treats the parameters as known, and so is too large."
         )
     else:
         caption += (
@@ -138,8 +137,8 @@ def _picture(name: str, sample: Sample, fits: Mapping[str, Fit], studied: Collec
     curves = [figures.dashed(each, shown) for each in (plot.pdf, plot.sf)]
     images = figures.render([*curves, partial(_probabilities, shown), time_on_test], 2, 2.4)
     caption = (
-        "Above: the fitted densities over a histogram, and the fitted survival functions over the data's. "
-        f"Below: fitted against observed probabilities, and {drawn[0]}."
+        "The fitted densities over a histogram, the fitted survival functions over that of the data, "
+        f"fitted against observed probabilities, and {drawn[0]}."
     )
     if len(shown) < len(fits):
         caption += " The rivals with the highest AIC are left out."
@@ -148,3 +147,4 @@ def _picture(name: str, sample: Sample, fits: Mapping[str, Fit], studied: Collec
 
 def _probabilities(fits: Mapping[str, Fit], ax: Axes) -> None:
     plot.pp(fits, ax=ax, markersize=2.5)
+    ax.lines[0].set_zorder(3)

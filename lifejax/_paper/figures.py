@@ -39,7 +39,7 @@ def render(panels: Sequence[Panel], columns: int, height: float) -> tuple[bytes,
         from matplotlib.figure import Figure
 
         with matplotlib.style.context(["default", _STYLE]):  # type: ignore[list-item]
-            figure = Figure((_WIDTH, rows * height), layout="constrained")
+            figure = Figure((_WIDTH, rows * height))
             grid, entries = figure.add_gridspec(rows, columns), dict[str, Any]()
             for place, panel in enumerate(panels):
                 panel(ax := figure.add_subplot(grid[place]))
@@ -47,6 +47,7 @@ def render(panels: Sequence[Panel], columns: int, height: float) -> tuple[bytes,
                     entries.setdefault(label, handle)
                 if legend := ax.get_legend():
                     legend.remove()
+            figure.set_layout_engine("constrained")
             across = legend_columns(list(entries), 72 * _WIDTH)
             figure.legend(
                 list(entries.values()),
@@ -62,7 +63,7 @@ def render(panels: Sequence[Panel], columns: int, height: float) -> tuple[bytes,
             pdf, svg = io.BytesIO(), io.BytesIO()
             figure.savefig(pdf, format="pdf", metadata={"CreationDate": None})
             # The layout has been found, and finding it again would take as long as drawing.
-            figure.set_layout_engine(None)
+            figure.set_layout_engine("none")
             figure.savefig(svg, format="svg", metadata=dict.fromkeys(("Creator", "Date", "Format", "Type")))
     return pdf.getvalue(), svg.getvalue()
 

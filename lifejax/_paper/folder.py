@@ -51,7 +51,7 @@ def write(folder: Path, files: Mapping[str, bytes], record: Mapping[str, Any]) -
     record = {"format": _FORMAT, "version": _VERSION, **record, "files": digests}
     for name in _SUBFOLDERS:
         (folder / name).mkdir(parents=True, exist_ok=True)
-    # Until all are in place the record owns both sets of files, so that a run that is stopped can be repeated.
+    # Until all are in place the record owns both sets of files, so that a stopped run can be repeated.
     _put(folder / RECORD, json.dumps(record | {"replaced": earlier}).encode())
     for name, content in files.items():
         _put(folder / name, content)

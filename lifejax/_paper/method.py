@@ -17,9 +17,9 @@ _LOSSES = {"mean": "the posterior mean", "median": "the posterior median"}
 
 def method_section(subject: Subject, study: Study, use: str, versions: Mapping[str, str]) -> Section:
     design = study.design
-    lines = [f"'{label}' stands for {f.name}." for label, f in subject.families.items() if label != f.name]
+    lines = [f"“{label}” stands for {f.name}." for label, f in subject.families.items() if label != f.name]
     lines += [
-        f"'{law.label}' is {in_full(law.distribution, subject.families)}."
+        f"“{law.label}” is {in_full(law.distribution, subject.families)}."
         for law in subject.laws
         if law.name != repr(law.distribution)
     ]
@@ -43,8 +43,8 @@ def _samples(design: Mapping[str, Any]) -> str:
     counts = [f"{count:,}" for count in design["replications"]]
     each = counts[0] if len(set(counts)) == 1 else in_words(counts)
     return (
-        f"For each setting, {each} samples were drawn at n = {in_words(design['n'])}. Every method was applied "
-        "to the same samples, and no sample was drawn again after a failed fit."
+        f"For each setting, {each} samples were drawn at n = {in_words(design['n'])}. Every method was "
+        "applied to the same samples, and none was drawn again after a failed fit."
     )
 
 

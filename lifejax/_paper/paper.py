@@ -136,12 +136,11 @@ def paper(
 
 def _check_design(n: Any, methods: Any, replications: Any, seed: Any, options: Mapping[str, Any]) -> None:
     """The likeliest slips, which ``simulate`` would find only once compilation is under way."""
-    known = [*inspect.signature(simulate).parameters, *inspect.signature(paper).parameters]
+    own = [name for name in inspect.signature(paper).parameters if name != "options"]
+    known = dict.fromkeys([*own, *inspect.signature(simulate).parameters])
     for key in options:
         if key not in known:
-            raise TypeError(
-                f"paper has no argument {key!r}; {checks.suggest(key, dict.fromkeys(known[:-1]))}"
-            )
+            raise TypeError(f"paper has no argument {key!r}; {checks.suggest(key, known)}")
     checks.replications_by_size(n, replications)
     checks.whole(seed, "seed")
     for method in methods.values() if isinstance(methods, Mapping) else checks.sequence(methods):

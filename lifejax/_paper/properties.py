@@ -32,7 +32,7 @@ _UNITLESS = ("cv", "skewness", "kurtosis")
 
 def problems(laws: Sequence[Law], reports: Mapping[str, Report]) -> list[str]:
     return [
-        f"The check '{name}' fails for {law.label}: {detail}."
+        f"The check “{name}” fails for {law.label}: {detail}."
         for law in laws
         for name, detail in reports[law.name].problems.items()
     ]
@@ -96,9 +96,8 @@ def _labels(laws: Sequence[Law]) -> Column:
 def _properties(law: Law) -> dict[str, Any]:
     d = law.distribution
     mean, variance = float(d.mean()), float(d.var())
-    # A mean within rounding error of 0 is that of a law centred there.
-    has_cv = abs(mean) > 1e-10 * math.sqrt(abs(variance)) or math.isinf(variance)
-    cv = math.sqrt(variance) / mean if has_cv and mean and variance >= 0 else math.nan
+    # It measures spread only for a law of positive values.
+    cv = math.sqrt(variance) / mean if float(d.support()[0]) >= 0 and mean > 0 and variance >= 0 else math.nan
     moments = mean, variance, cv, float(d.skewness()), float(d.kurtosis())
     return {
         "law": law.name,

@@ -35,8 +35,8 @@ def study_section(study: Study, label: Label, measures: Sequence[str] | None, us
         parts.append(_measures(name("study"), label(setting), rows, measures))
         if len(found := studies.interval_rows(rows, study._kinds)):
             caption = (
-                f"Coverage and mean length of {100 * study.level:g}% intervals for {label(setting)}, over the "
-                f"replications that have one. {_ERRORS}"
+                f"Coverage and mean length of {100 * study.level:g}% intervals for {label(setting)}, "
+                f"over the replications that have one. {_ERRORS}"
             )
             intervals.append(_table(name("intervals"), caption, studies.intervals_grid(found), found))
     parts += [*_pictures(study, label, use), *intervals, _statuses(summary, label)]
@@ -71,7 +71,7 @@ def _measures(name: str, setting: str, rows: pd.DataFrame, asked: Sequence[str] 
         measures = list(dict.fromkeys([*studies.WITHOUT_TRUTH, *measures]))
     caption = f"The {_spoken(measures)} of the estimates for {setting}. {_ERRORS}"
     if (rows["used"] < rows["replications"]).any():
-        caption += " The column 'used' counts the replications behind each row."
+        caption += " The column “used” counts the replications behind each row."
     return _table(name, caption, studies.measures_grid(rows, measures), rows)
 
 
@@ -125,7 +125,8 @@ def _ranks(study: Study, label: Label, measures: Sequence[str], use: str) -> Tab
 def _pictures(study: Study, label: Label, use: str) -> Iterator[Picture]:
     if len(study.sizes) == 1:
         return
-    quantities = study.summary(use).drop_duplicates(["setting", "parameter"])
+    summary = study.summary(use)
+    quantities = summary.drop_duplicates(["setting", "parameter"])
     measures = quantities["truth"].notna().map({True: "rmse", False: "variance"})
     found = [
         (label(setting), lines_of(study, measure, name, setting, None, use))
@@ -137,9 +138,11 @@ def _pictures(study: Study, label: Label, use: str) -> Iterator[Picture]:
     columns = 2 if quantities["parameter"].nunique() in (2, 4) or len(found) <= 2 else 3
     panels = [partial(_panel, setting, lines, columns) for setting, lines in found[:_MOST_PANELS]]
     caption = (
-        f"The {_spoken(list(measures.unique()))} of the estimates against n. Bars span two Monte Carlo standard "
-        "errors either way. A marker is hollow where some replications are left out."
+        f"The {_spoken(list(measures.unique()))} of the estimates against n. Bars span two Monte Carlo "
+        "standard errors either way."
     )
+    if (summary["used"] < summary["replications"]).any():
+        caption += " A marker is hollow where some replications are left out."
     if len(found) > len(panels):
         caption += f" Only the first {len(panels)} of {len(found)} panels are drawn."
     starts = range(0, len(panels), columns * _ROWS_OF_PANELS)

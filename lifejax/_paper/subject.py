@@ -43,6 +43,8 @@ class Subject:
         given = _laws(d)
         if not given:
             raise ValueError("d is empty")
+        if others := [law for _, law in given if not isinstance(law, Distribution)]:
+            raise TypeError(f"a paper is about distributions, not {others[0]!r:.60}")
         families = _families([law for _, law in given], name, options)
         if data is None and rivals is not None:
             raise ValueError("rivals are compared on data: pass data too")

@@ -206,10 +206,11 @@ def test_published_fits_are_those_of_the_references(paper):
 
 
 def test_new_distribution(run, capsys):
-    names = run("new_distribution", "--quick")
-    assert r"\begin{tabular}" in capsys.readouterr().out
+    written = run("new_distribution", "--quick")["written"]
+    assert "paper.tex" in capsys.readouterr().out
+    properties = pd.read_csv(written.folder / "tables" / "properties.csv", index_col="law")
     # At alpha = 1 it is Lindley's law, whose mean is (beta + 2) / (beta (beta + 1)).
-    assert names["properties"].loc[1.0, "mean"] == pytest.approx(2.5 / 0.75)
+    assert properties.loc["PowerLindley(alpha=1, beta=0.5)", "mean"] == pytest.approx(2.5 / 0.75)
     x = lj.datasets.load("carbon_fibre_100")
 
     def cost(point):
@@ -217,7 +218,7 @@ def test_new_distribution(run, capsys):
         return -np.sum(np.log(a * b**2 / (b + 1) * (1 + x**a) * x ** (a - 1)) - b * x**a)
 
     best = optimize.minimize(cost, [0.0, 0.0], method="Nelder-Mead", tol=1e-10)
-    assert names["comparison"].fits["power_lindley"].loglik == pytest.approx(-best.fun, abs=1e-6)
+    assert written.comparisons["data"].fits["power_lindley"].loglik == pytest.approx(-best.fun, abs=1e-6)
 
 
 def test_field_data(run, capsys):

@@ -90,7 +90,11 @@ def test_a_study(report):
     study = small_study()
     page = report(study)
     assert "<i>$wear$</i>" in page.texts and study.note() in page.texts
-    assert f"{study.estimates(n=10, method='mle')['shape'].mean():.4g} (" in page.text
+    mean, error = page.after("60").replace("(", "").replace(")", "").split()
+    estimates, rounding = study.estimates(n=10, method="mle")["shape"], 0.5 / 10 ** len(mean.split(".")[1])
+    assert (float(mean), float(error)) == pytest.approx(
+        (estimates.mean(), stats.sem(estimates)), abs=rounding
+    )
     assert len(page.pictures) == 6 and "_$own$" in page.pictures[0]
 
 

@@ -33,7 +33,7 @@ _LATEX |= {letter: f"$\\{name}$" for name, letter in _GREEK.items()}
 
 # Widths are in digits. These are those of 16 cm, and of the space between columns, in LaTeX's usual font.
 _PAGE_WIDTH, _GAP = 91.0, 2.4
-_WIDEST_TEXT = 24.0
+_WIDEST_TEXT = 28.0
 _PAGE_LINES = 40
 # A fixed format that needs more digits than this is harder to read than a scientific one.
 _MOST_DIGITS = 8
