@@ -14,7 +14,10 @@ _PREAMBLE = r"""\documentclass[a4paper]{article}
 \setlength{\LTcapwidth}{\textwidth}
 \setlength{\parindent}{0pt}
 \setlength{\parskip}{0.5em}
-\sloppy"""
+\sloppy
+% A longtable may start a new page, which would leave its heading behind.
+\newcommand{\heading}[1]{\par\penalty0
+  \ifdim\dimexpr\pagegoal-\pagetotal\relax<22\baselineskip\newpage\fi\section*{#1}}"""
 # A longer run of rows is allowed to break across pages.
 _KEPT_TOGETHER = 20
 _ACCENTS = {"\u0300": "`", "\u0301": "'", "\u0302": "^", "\u0303": "~", "\u0304": "=", "\u0306": "u"}
@@ -30,7 +33,7 @@ def files(title: str, sections: Sequence[Section]) -> dict[str, str]:
     tables = {f"tables/{part.name}.tex": _longtables(part) for part in parts if isinstance(part, Table)}
     body = [f"{{\\raggedright\\Large\\bfseries {latex_text(title, True)}\\par}}"]
     for section in sections:
-        body += [f"\\section*{{{latex_text(section.title, True)}}}", *map(_part, section.parts)]
+        body += [f"\\heading{{{latex_text(section.title, True)}}}", *map(_part, section.parts)]
     head = "\n".join([_PREAMBLE, *_declarations([*body, *tables.values()]), r"\begin{document}"])
     return {"paper.tex": "\n\n".join([head, *body, "\\end{document}\n"]), **tables}
 
@@ -64,13 +67,16 @@ def _longtables(table: Table) -> str:
             lines.append(r"\addtocounter{table}{-1}")
         lines += [f"\\begin{{longtable}}{{{types}}}", again if place else caption, *head, r"\endfirsthead"]
         lines += [again, *head, r"\endhead", r"\bottomrule", r"\endfoot"]
-        lines += ["\n\\addlinespace\n".join(map(_block, blocks)), r"\end{longtable}"]
+        lines += [_body(blocks), r"\end{longtable}"]
     return "\n".join([*lines, r"\endgroup", ""])
 
 
-def _block(rows: Sequence[str]) -> str:
-    end = r" \\*" if len(rows) <= _KEPT_TOGETHER else r" \\"
-    return f"{end}\n".join(rows) + r" \\"
+def _body(blocks: Sequence[Sequence[str]]) -> str:
+    def row_end(rows: int) -> str:
+        return r" \\*" if rows <= _KEPT_TOGETHER else r" \\"
+
+    texts = (f"{row_end(len(rows))}\n".join(rows) for rows in blocks)
+    return f"{row_end(sum(map(len, blocks)))}\n\\addlinespace\n".join(texts) + r" \\"
 
 
 def _declarations(texts: Iterable[str]) -> list[str]:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import itertools
 import math
 from collections.abc import Callable, Mapping, Sequence
 from typing import Any
@@ -18,6 +19,8 @@ from .content import Caution, Part, Picture, Section, Table, numbered
 from .subject import Law
 
 _CURVES = 6
+# A law that is this many times narrower than another would be lost in their common plot.
+_MOST_SPREAD_RATIO = 30
 _MOMENTS = {
     "mean": "mean",
     "variance": "variance",
@@ -84,9 +87,19 @@ def properties_section(laws: Sequence[Law]) -> Section:
         "marks a quantity that is undefined or could not be computed."
     )
     table = Table("properties", caption, Grid([_labels(laws)], columns), records)
-    groups = [laws[start : start + _CURVES] for start in range(0, len(laws), _CURVES)]
+    groups = _on_one_scale(laws, [record["upper_quartile"] - record["lower_quartile"] for record in records])
     shapes = [_shapes(numbered("shapes", i, len(groups)), group) for i, group in enumerate(groups)]
     return Section("Shapes and properties", [*shapes, table])
+
+
+def _on_one_scale(laws: Sequence[Law], spreads: Sequence[float]) -> list[Sequence[Law]]:
+    """Runs of laws that can share a plot."""
+    starts = [0]
+    for i in range(1, len(laws)):
+        run = spreads[starts[-1] : i + 1]
+        if len(run) > _CURVES or max(run) > _MOST_SPREAD_RATIO * min(run):
+            starts.append(i)
+    return [laws[start:stop] for start, stop in itertools.pairwise([*starts, len(laws)])]
 
 
 def _labels(laws: Sequence[Law]) -> Column:
@@ -121,4 +134,4 @@ def _shapes(name: str, laws: Sequence[Law]) -> Part:
         images = figures.render([figures.dashed(each, curves) for each in (plot.pdf, plot.hazard)], 2, 2.4)
     except ValueError as error:
         return Caution(f"The density and the hazard could not be drawn: {error}.")
-    return Picture(name, "The density (left) and the hazard (right) of each law.", *images)
+    return Picture(name, "Densities (left) and hazards (right).", *images)

@@ -107,7 +107,7 @@ def test_a_rival_with_no_estimate_says_so(written):
 
 def test_names_stay_text_and_the_run_can_be_repeated(written):
     page = (written.folder / "paper.html").read_text(encoding="utf-8")
-    assert html.escape(HOSTILE) in page and "<b>" not in page and page.count("<img") == 4
+    assert html.escape(HOSTILE) in page and "<b>" not in page and page.count("<img") == 5
     assert table(written, "properties")["law"][0] == table(written, "study-1")["setting"][0] == f"'{HOSTILE}"
     assert f"Seed 7. Versions: lifejax {lj.__version__}" in page
     record = json.loads((written.folder / "paper.json").read_text())

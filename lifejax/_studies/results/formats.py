@@ -100,6 +100,10 @@ def written(values: Iterable[float], form: str, missing: str = MISSING) -> list[
 
 def with_errors(values: Any, errors: Any) -> list[str]:
     """Values with their errors in brackets, to two digits of a typical error and one of the smallest."""
+    # An estimator that is constant has an error of rounding alone.
+    errors = np.where(
+        np.asarray(errors) < 1e-13 * np.abs(np.nan_to_num(values, posinf=0, neginf=0)), 0.0, errors
+    )
     sizes, spreads = _sizes(values), _sizes(errors)
     form = error_form = significant_format(values)
     if sizes.size and spreads.size:
