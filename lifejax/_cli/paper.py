@@ -31,7 +31,8 @@ def run(arguments: Namespace) -> int:
     from .names import require_double_precision
 
     require_double_precision()
-    design = {"output": Path(arguments.file).stem} | read_paper(arguments.file)
+    design = read_paper(arguments.file)
+    design.setdefault("output", Path(arguments.file).stem)
     for name in ("output", "replications", "seed", "checkpoint"):
         if (value := getattr(arguments, name)) is not None:
             design[name] = value

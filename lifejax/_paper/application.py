@@ -33,7 +33,7 @@ def application_section(
 ) -> Section:
     """``name`` gives the name of a file from its stem."""
     fits = {label: fit for label, fit in comparison.fits.items() if fit.ok}
-    rows = [row | _starred(row, fits) for row in comparison.rows]
+    rows: Rows = [row | _starred(row, fits) for row in comparison.rows]
     parts: list[Part] = [f"Sample: {describe_sample(fit)}." for fit in list(comparison.fits.values())[:1]]
     if isinstance(sample, FileSample):
         parts.append("; ".join(line.strip() for line in sample.reading.lines) + ".")
@@ -121,7 +121,7 @@ def _goodness(name: str, rows: Rows) -> Table:
     return Table(name, caption, Grid([_families(rows)], columns), [{k: row[k] for k in keys} for row in rows])
 
 
-def _picture(name: str, sample: Sample, fits: Mapping[str, Fit], studied: Collection[str]) -> Picture:
+def _picture(name: str, sample: Sample, fits: Mapping[str, Fit], studied: Collection[str]) -> Part:
     # The studied family comes first, so that it has the solid line and is never left out.
     shown = dict(sorted(fits.items(), key=lambda pair: pair[0] not in studied)[:_CURVES])
     drawn = []
@@ -135,7 +135,10 @@ def _picture(name: str, sample: Sample, fits: Mapping[str, Fit], studied: Collec
             drawn.append("the fitted hazards")
 
     curves = [figures.dashed(each, shown) for each in (plot.pdf, plot.sf)]
-    images = figures.render([*curves, partial(_probabilities, shown), time_on_test], 2, 2.4)
+    try:
+        images = figures.render([*curves, partial(_probabilities, shown), time_on_test], 2, 2.4)
+    except ValueError as error:
+        return Caution(f"The fits could not be drawn: {error}.")
     caption = (
         "The fitted densities over a histogram, the fitted survival functions over that of the data, "
         f"fitted against observed probabilities, and {drawn[0]}."

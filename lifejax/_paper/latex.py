@@ -89,7 +89,7 @@ def _declarations(texts: Iterable[str]) -> list[str]:
 def _stand_in(character: str) -> str:
     if character in _SIGNS:
         return f"\\ensuremath{{{_SIGNS[character]}}}"
-    letter, *marks = unicodedata.normalize("NFD", character)
+    letter, *marks = list(unicodedata.normalize("NFD", character))
     if letter.isascii() and letter.isalpha() and len(marks) == 1 and marks[0] in _ACCENTS:
         return f"\\{_ACCENTS[marks[0]]}{{{letter}}}"
     # No wider than a capital, so that a table keeps the width that was allowed for it.

@@ -10,7 +10,7 @@ from .._report.studies import facts
 from .._studies.design.methods import named_method
 from .._studies.results.study import Study
 from .content import Section, in_words
-from .subject import Subject, in_full
+from .subject import Subject
 
 _LOSSES = {"mean": "the posterior mean", "median": "the posterior median"}
 
@@ -18,11 +18,7 @@ _LOSSES = {"mean": "the posterior mean", "median": "the posterior median"}
 def method_section(subject: Subject, study: Study, use: str, versions: Mapping[str, str]) -> Section:
     design = study.design
     lines = [f"“{label}” stands for {f.name}." for label, f in subject.families.items() if label != f.name]
-    lines += [
-        f"“{law.label}” is {in_full(law.distribution, subject.families)}."
-        for law in subject.laws
-        if law.name != repr(law.distribution)
-    ]
+    lines += [f"“{law.label}” is {law.meaning}." for law in subject.laws if law.meaning]
     methods = "; ".join(f"{name}, {_description(text)}" for name, text in design["methods"].items())
     lines += [f"{_samples(design)} The methods: {methods}. {_search(design)}", study.note(use)]
     for setting in design["settings"]:

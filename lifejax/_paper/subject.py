@@ -22,10 +22,11 @@ _LONGEST_NAME = 40
 
 
 class Law(NamedTuple):
-    """``name`` is what a study calls it, and ``label`` what a reader sees."""
+    """``name`` is what a study calls it. A reader sees ``label``, and is told its ``meaning`` if any."""
 
     name: str
     label: str
+    meaning: str
     distribution: Distribution
 
 
@@ -80,22 +81,26 @@ def _families(laws: list[Distribution], name: Any, options: Mapping[str, Any]) -
 def _named(given: list[tuple[str, Distribution]], families: Mapping[str, Family]) -> list[Law]:
     labels = {family: label for label, family in families.items()}
     one_family = len({type(law) for _, law in given} | set(labels)) == 1
-    laws = {}
-    for name, law in given:
-        label = name or (values_of(law) if one_family else in_full(law, families))
-        laws[name or repr(law)] = Law(name or repr(law), label, law)
+    laws: dict[str, Law] = {}
+    for place, (name, law) in enumerate(given):
+        meaning = _in_full(law, families)
+        spelt = _values_of(law) if one_family else meaning
+        label = name or (spelt if len(spelt) <= _LONGEST_NAME else f"law {place + 1}")
+        laws.setdefault(
+            name or repr(law), Law(name or repr(law), label, "" if label == spelt else meaning, law)
+        )
     return list(laws.values())
 
 
-def values_of(law: Distribution) -> str:
+def _values_of(law: Distribution) -> str:
     return ", ".join(f"{symbol(name)} = {value:.6g}" for name, value in law.params.items())
 
 
-def in_full(law: Distribution, families: Mapping[str, Family]) -> str:
+def _in_full(law: Distribution, families: Mapping[str, Family]) -> str:
     if not law.parameters:
         return repr(law)
     label = next((label for label, family in families.items() if family is type(law)), law.name)
-    return f"{label} ({values_of(law)})"
+    return f"{label} ({_values_of(law)})"
 
 
 def _rivals(rivals: Any, families: Mapping[str, Family]) -> dict[str, Family]:

@@ -142,9 +142,9 @@ def draw_lines(ax: Axes, lines: Lines) -> bool:
 
 
 def wrapped(text: str, width: int) -> str:
-    """``plain`` text on up to three lines."""
+    """``plain`` text on up to five lines."""
     return "\n".join(
-        map(plain, textwrap.wrap(text, width, max_lines=3, placeholder="\N{HORIZONTAL ELLIPSIS}"))
+        map(plain, textwrap.wrap(text, width, max_lines=5, placeholder="\N{HORIZONTAL ELLIPSIS}"))
     )
 
 
