@@ -22,7 +22,7 @@ _PREAMBLE = r"""\documentclass[a4paper]{article}
 _KEPT_TOGETHER = 20
 _ACCENTS = {"\u0300": "`", "\u0301": "'", "\u0302": "^", "\u0303": "~", "\u0304": "=", "\u0306": "u"}
 _ACCENTS |= {"\u0307": ".", "\u0308": '"', "\u030a": "r", "\u030b": "H", "\u030c": "v", "\u0327": "c"}
-_SIGNS = {"\N{MINUS SIGN}": "-", "\N{MULTIPLICATION SIGN}": r"\times", "\N{MICRO SIGN}": r"\mu"}
+_SIGNS = {"\N{MULTIPLICATION SIGN}": r"\times", "\N{MICRO SIGN}": r"\mu"}
 _SIGNS |= {"Γ": r"\Gamma", "Δ": r"\Delta", "Θ": r"\Theta", "Λ": r"\Lambda", "Σ": r"\Sigma", "Φ": r"\Phi"}
 _SIGNS |= {"±": r"\pm", "≤": r"\leq", "≥": r"\geq", "°": r"^\circ"}
 _KNOWN_TO_LATEX = "ßøØæÆœŒłŁ…“”\N{LATIN SMALL LETTER DOTLESS I}\N{EM DASH}\u2018\u2019"

@@ -86,9 +86,9 @@ def _named(given: list[tuple[str, Distribution]], families: Mapping[str, Family]
         meaning = _in_full(law, families)
         spelt = _values_of(law) if one_family else meaning
         label = name or (spelt if len(spelt) <= _LONGEST_NAME else f"law {place + 1}")
-        laws.setdefault(
-            name or repr(law), Law(name or repr(law), label, "" if label == spelt else meaning, law)
-        )
+        own = Law(name or repr(law), label, "" if label == spelt else meaning, law)
+        if type(laws.setdefault(own.name, own).distribution) is not type(law):
+            raise ValueError(f"laws of two families are both called {own.name}: give each setting a name")
     return list(laws.values())
 
 

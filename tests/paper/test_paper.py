@@ -120,6 +120,17 @@ def test_the_latex_compiles_and_nothing_overflows(written, tmp_path):
     assert complaints(tmp_path / "copy" / "paper.tex") == []
 
 
+@needs_latex
+def test_a_manuscript_can_input_a_table(written, tmp_path):
+    tables = (
+        (written.folder / f"tables/{name}.tex").read_text("utf-8") for name in ("criteria-1", "study-1")
+    )
+    text = r"\documentclass{article}\usepackage[margin=2cm]{geometry}\usepackage{booktabs,longtable}"
+    text += f"\\begin{{document}}\n{''.join(tables)}\\end{{document}}"
+    (tmp_path / "mine.tex").write_text(text.replace("二", ""), encoding="utf-8")
+    assert not [line for line in complaints(tmp_path / "mine.tex") if "alignment" in line]
+
+
 @pytest.mark.parametrize(
     ("measure", "parameter"), [("rmse", "scale"), ("coverage_transformed", "shape"), ("rejection", None)]
 )
@@ -156,6 +167,12 @@ def test_a_mistake_is_named_before_any_work(options, message, tmp_path, monkeypa
     with pytest.raises((TypeError, ValueError), match=message):
         lj.paper(LAW, **options)
     assert [path.read_text() for path in tmp_path.iterdir()] == ["my manuscript"]
+
+
+def test_laws_that_cannot_be_told_apart_are_refused():
+    namesake = type("Weibull", (lj.Weibull,), {})
+    with pytest.raises(ValueError, match="give each setting a name"):
+        lj.paper([LAW, namesake(1.8, 10.0)])
 
 
 def test_the_command_writes_a_paper_and_tells_of_a_failed_check(tmp_path, monkeypatch, capsys):

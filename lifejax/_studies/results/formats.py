@@ -28,7 +28,7 @@ _GREEK_NAMES = (
 _GREEK = dict(zip(_GREEK_NAMES, "αβγδεζηθκλμνξπρστφχψω", strict=True))
 _LATEX = {c: f"\\{c}" for c in "&%$#_{}"} | {"[": "{[}", "]": "{]}", "*": "{*}", "`": "{`}", MISSING: "--"}
 _LATEX |= {"\\": r"\textbackslash{}", "~": r"\textasciitilde{}", "^": r"\textasciicircum{}"}
-_LATEX |= {"<": r"\textless{}", ">": r"\textgreater{}", "|": r"\textbar{}"}
+_LATEX |= {"<": r"\textless{}", ">": r"\textgreater{}", "|": r"\textbar{}", "\N{MINUS SIGN}": "$-$"}
 _LATEX |= {letter: f"$\\{name}$" for name, letter in _GREEK.items()}
 
 # Widths are in digits. These are those of 16 cm, and of the space between columns, in LaTeX's usual font.
