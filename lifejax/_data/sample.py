@@ -330,6 +330,8 @@ def _build(
         raise_first(value_faults(**columns), np.where(sample.lower == -np.inf, upper, sample.lower))
         if not sample.n > 0:
             raise ValueError("the sample is empty: every weight is 0")
+    if cause is not None and not columns["cause"].any():
+        sample = replace(sample, cause=None)
     if upper is None:
         return sample
     present = tuple(kind for kind in kinds if kind == "exact" or sample._used(kind).any())
