@@ -5,7 +5,7 @@ from collections.abc import Iterable
 from .._arrays import require_float64
 from .._catalogue import CATALOGUE, CONSTRUCTORS, parse_family
 from .._distributions.base import Family
-from .._files.wording import suggestion
+from .._words import suggestion
 
 
 def require_double_precision() -> None:

@@ -5,8 +5,8 @@ import unicodedata
 from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
+from .._words import listed, quoted
 from .questions import Doubt
-from .wording import listed, quoted
 
 
 class Stored(str):

@@ -4,6 +4,7 @@ import math
 import re
 from datetime import datetime
 
+from .._words import quoted
 from . import clock
 from .cells import Row, is_missing
 from .names import date_role
@@ -11,7 +12,7 @@ from .options import DATES
 from .profile import Profile, handles, pairs, take_turns
 from .questions import Doubt, Offer, Question
 from .roles import Columns
-from .wording import ReadError, quoted
+from .wording import ReadError
 
 Plan = dict[str, Profile]
 _ENDS = re.compile(

@@ -2,6 +2,7 @@
 
 import re
 
+from .._words import quoted
 from . import dated, entry, survivors, times, two_times, uncounted
 from .dropped import of_dropping
 from .events import has_sides
@@ -12,7 +13,6 @@ from .roles import Columns
 from .rows import Record
 from .status import ALL_FAILED, SURVIVED, repeats_marks
 from .vocabulary import NO, NO_FAULT, SIDES, STATES, YES, key, keys
-from .wording import quoted
 
 _TRAITS = keys(
     "male,female,man,woman,men,women,männlich,weiblich,homme,femme,hombre,mujer,masculino,femenino,"

@@ -4,13 +4,14 @@ import re
 from collections.abc import Mapping
 from typing import Any
 
+from .._words import listed, quoted, suggestion
 from .cells import is_missing
 from .names import flags_left, names_mode, outcome_in
 from .options import Options
 from .profile import Profile
 from .roles import States
 from .vocabulary import NO, SIDES, STATES, YES, legend, word_of
-from .wording import ReadError, listed, quoted, suggestion
+from .wording import ReadError
 
 _KINDS = {"failed": "failed", "right": "censored", "left": "left-censored", "interval": "in an interval"}
 _PAIR = re.compile(r"(.*?=[^=,]+|.+)(?:,|$)")

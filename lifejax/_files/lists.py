@@ -4,12 +4,13 @@ import itertools
 import re
 import statistics
 
+from .._words import quoted
 from .cells import NUMBER, Row, Table, clean, counts_up, is_number, is_spoilt
 from .options import Options
 from .questions import Offer, Question
 from .source import check_length
 from .vocabulary import looks_like_events
-from .wording import ReadError, quoted
+from .wording import ReadError
 
 _BREAK = re.compile(r"(?:[ \t;|&\u3001]|\\\\|(?<![0-9])\s|\s(?![0-9]{3}(?![0-9])))+")
 _OPENING = re.compile(r"^\s*(?:[^\W\d][\w .]*(?::|=|<-)\s*)?(?:(?:c|np\.array|array)?[(\[{]+)?")

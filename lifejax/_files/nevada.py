@@ -8,12 +8,13 @@ import itertools
 import re
 from typing import NamedTuple
 
+from .._words import quoted
 from . import clock
 from .cells import GROUPING, Row, Stored, Table, is_missing, stored
 from .names import tally_in
 from .options import ROLES, Options
 from .vocabulary import key, role_of
-from .wording import ReadError, counted, quoted
+from .wording import ReadError, counted
 
 _LONGEST = 2000
 _MOST_TITLES = 12

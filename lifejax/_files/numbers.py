@@ -5,10 +5,11 @@ import math
 import re
 import statistics
 
+from .._words import quoted
 from .cells import GROUPING, NUMBER, Row, Stored, Table, is_missing
 from .options import Options
 from .questions import Doubt, Offer
-from .wording import ReadError, quoted
+from .wording import ReadError
 
 _TO_PYTHON = {
     ".": str.maketrans("\xb7", ".", "," + GROUPING),

@@ -7,8 +7,9 @@ from datetime import date
 from functools import cached_property
 from typing import Any
 
+from .._words import quoted
 from . import clock
-from .wording import ReadError, quoted
+from .wording import ReadError
 
 Column = str | int
 DATES = ("installed", "failed_on", "last_seen")

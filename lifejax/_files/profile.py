@@ -7,13 +7,13 @@ from collections.abc import Sequence
 from datetime import datetime
 from functools import cached_property
 
+from .._words import listed, quoted
 from . import clock
 from .cells import Table, counts_up, is_missing, mostly_numbers
 from .names import describes, names_date
 from .numbers import bare, loose_numbers
 from .options import Column
 from .vocabulary import role_of, word_of
-from .wording import listed, quoted
 
 _GLANCE = 200
 _LEAST_SPREAD = 0.25

@@ -13,12 +13,13 @@ import numpy as np
 
 from .._data.arrange import stack
 from .._data.sample import Sample
+from .._words import suggestion
 from .options import Column
 from .reading import Reading
 from .records import parse
 from .rows import Record
 from .source import Source
-from .wording import ReadWarning, suggestion
+from .wording import ReadWarning
 
 _STATIC = tuple(
     field.name for field in fields(Sample) if field.metadata.get("static") and field.name != "label"

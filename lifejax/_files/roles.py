@@ -2,12 +2,13 @@
 
 import math
 
+from .._words import listed, quoted, suggestion
 from .cells import Table, clean
 from .options import Column, Options
 from .profile import Profile, handles
 from .questions import Offer, Question
 from .vocabulary import key
-from .wording import ReadError, listed, quoted, suggestion
+from .wording import ReadError
 
 States = dict[str, str]
 """For each value of a column: failed, right, left or interval."""

@@ -5,6 +5,7 @@ from collections import Counter
 from datetime import datetime
 from typing import NamedTuple
 
+from .._words import listed, quoted
 from . import clock
 from .cells import Row, is_missing
 from .dated import Calendar
@@ -15,7 +16,7 @@ from .survivors import is_unsided
 from .two_times import are_two_lists
 from .values import Values
 from .vocabulary import word_of
-from .wording import ReadError, listed, quoted
+from .wording import ReadError
 
 Span = tuple[float, float]
 

@@ -7,8 +7,9 @@ import re
 from pathlib import Path
 from typing import IO, Any, Protocol
 
+from .._words import suggestion
 from .vocabulary import key, role_of
-from .wording import ReadError, suggestion
+from .wording import ReadError
 
 
 class Frame(Protocol):

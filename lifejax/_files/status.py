@@ -2,13 +2,14 @@
 
 import re
 
+from .._words import listed, quoted
 from . import events, survivors, tallies
 from .names import describes, flags_left, is_vague, names_side, tally_in
 from .profile import Profile
 from .questions import Offer, Question
 from .roles import Columns, States
 from .vocabulary import NO, SIDES, STATES, YES, legend, looks_like_events
-from .wording import ReadError, listed, quoted
+from .wording import ReadError
 
 SURVIVED = re.compile(
     r"censor|suspen|surviv|running|in service|run.?out|not? fail|unfailed|alive", re.IGNORECASE

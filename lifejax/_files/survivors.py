@@ -4,6 +4,7 @@ import math
 from collections import defaultdict
 from collections.abc import Sequence
 
+from .._words import listed, quoted
 from .cells import is_missing
 from .events import has_sides
 from .names import names_failure, names_mode, outcome_in
@@ -11,7 +12,6 @@ from .profile import Profile
 from .questions import Offer
 from .roles import Columns, States
 from .vocabulary import NO, NO_FAULT, SIDES, STATES, YES, keys, word_of
-from .wording import listed, quoted
 
 MOST_VALUES = 20
 """A column with more distinct values is no status, unless it is blank for the survivors."""

@@ -2,6 +2,7 @@
 
 import re
 
+from .._words import quoted
 from . import clock, survivors, two_times
 from .cells import Row, is_missing
 from .numbers import decimal_mark, to_number
@@ -10,7 +11,7 @@ from .profile import Profile, take_turns
 from .questions import Gap, Offer, Question
 from .roles import Columns
 from .vocabulary import NO, STATES, YES, word_of
-from .wording import ReadError, quoted
+from .wording import ReadError
 
 _ENDLESS = re.compile(r"([+-]?)(?:inf|infinity|\u221e)", re.IGNORECASE)
 _MARKED = re.compile(r"([<>]) *([^<>]*[^<>+ ])|([^<>]*[^<>+ ]) *(\+)")

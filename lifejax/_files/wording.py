@@ -1,9 +1,5 @@
 """The error for a file that cannot be read with certainty, and pieces of its messages."""
 
-from .._words import listed as listed
-from .._words import quoted as quoted
-from .._words import suggestion as suggestion
-
 
 class ReadError(ValueError):
     """The message names the cause, and the option that settles it as ``name=``."""

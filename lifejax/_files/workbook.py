@@ -10,11 +10,12 @@ from xml.etree import ElementTree
 
 import python_calamine
 
+from .._words import listed, quoted, suggestion
 from .cells import Row, Table, clean
 from .frame import as_cell
 from .header import has_time_heading, with_moments
 from .options import Options
-from .wording import ReadError, listed, quoted, suggestion
+from .wording import ReadError
 
 MAX_UNPACKED = 250_000_000
 MAX_CELLS = 20_000_000
