@@ -2,21 +2,20 @@
 
 import argparse
 import difflib
-import math
 import re
 import sys
-from collections.abc import Callable
 from typing import Any, NoReturn
 
-from .._distributions.notation import split
-from .._files.clock import ORDERS, SECONDS
-from .._files.options import LAYOUTS
 from .._version import __version__
+from .argument_types import DURATION, FINITE, NAMES, POINT, POSITIVE, SHARE, VALUES, WHOLE, checked
+from .file_arguments import add_file
 from .output import Exit, note
 
 _METHODS = (
-    "mle (maximum likelihood, the default), mps (product of spacings), ls or wls (least squares), "
-    "cvm (Cramer-von Mises), ad (Anderson-Darling), mom or mom_n1 (moments), mml (modified likelihood)"
+    "mle (maximum likelihood, the default), mle_corrected (less its bias), mml (modified likelihood), "
+    "mps (product of spacings), rrx or rry (rank regression), rrx_exact or rry_exact (with exact median "
+    "ranks), ls or wls (least squares), percentile, cvm (Cramer-von Mises), ad (Anderson-Darling), "
+    "rtad or ltad (its right or left tail), mom or mom_n1 (moments), lmom (L-moments)"
 )
 _EXITS = "exit codes: 0 success, 2 bad input, 3 no estimate, 1 a fault of lifejax"
 
@@ -54,41 +53,6 @@ def _hint(word: str, choices: list[str]) -> str:
     return f"; did you mean {close[0]}?" if close else ""
 
 
-def _checked(kind: Callable[[str], Any], allowed: Callable[[Any], bool], what: str) -> Callable[[str], Any]:
-    def convert(text: str) -> Any:
-        try:
-            if allowed(value := kind(text)):
-                return value
-        except ValueError:
-            pass
-        raise argparse.ArgumentTypeError(f"must be {what}, not {text!r}")
-
-    return convert
-
-
-def _pairs(text: str) -> list[tuple[str, float]]:
-    return [(name.strip(), float(value)) for name, value in (split(part, "=") for part in split(text))]
-
-
-def _names(text: str) -> list[str]:
-    try:
-        return [name for name in split(text) if name]
-    except ValueError as error:
-        raise argparse.ArgumentTypeError(str(error)) from None
-
-
-_WHOLE = _checked(int, lambda n: n >= 0, "a whole number")
-_POSITIVE = _checked(int, lambda n: n > 0, "a positive whole number")
-_FINITE = _checked(float, math.isfinite, "a number")
-_SHARE = _checked(float, lambda p: 0 < p < 1, "between 0 and 1, such as 0.9")
-_VALUES: dict[str, Any] = {
-    "type": _checked(_pairs, bool, "NAME=NUMBER, such as shape=1.5"),
-    "action": "extend",
-    "default": [],
-}
-_NAMES: dict[str, Any] = {"type": _names, "action": "extend"}
-
-
 def build_parser() -> argparse.ArgumentParser:
     parser = _Parser(
         prog="lifejax",
@@ -104,7 +68,7 @@ def build_parser() -> argparse.ArgumentParser:
         ("compare", "fit many families and rank them", "pumps.csv --families weibull,gamma", _compare),
         ("simulate", "run the Monte Carlo study in a TOML file", "study.toml --output table.md", _simulate),
         ("families", "list the families, or describe one", "rtgle", _families),
-        ("read", "show how a file is read, without fitting", "pumps.xlsx --sheet 2", _file),
+        ("read", "show how a file is read, without fitting", "pumps.xlsx --sheet 2", _read),
     ):
         command = commands.add_parser(
             name,
@@ -126,79 +90,6 @@ def build_parser() -> argparse.ArgumentParser:
 _USAGE = {"fit": "FILE --family NAME", "simulate": "STUDY.toml", "families": "[NAME]"}
 
 
-def _file(command: argparse.ArgumentParser) -> None:
-    command.add_argument(
-        "file",
-        metavar="FILE",
-        nargs="?",
-        help="CSV, TSV, xlsx or a bare list of numbers, up to 50 MB; - or nothing for standard input",
-    )
-    _columns(command)
-    _dates(command)
-    _form(command)
-
-
-def _columns(command: argparse.ArgumentParser) -> None:
-    columns = command.add_argument_group(
-        "columns", "Found by their usual names. Choose one by name or number, or turn it off with 'none'."
-    )
-    for name, meaning in (
-        ("time", "times to failure or censoring; a trailing + marks a censored one"),
-        ("event", "1, true or yes means failed"),
-        ("censored", "1, true or yes means censored"),
-        ("count", "the number of units in each row"),
-        ("lower", "lower bounds of the failure time; empty if left-censored"),
-        ("upper", "upper bounds; empty or inf if right-censored"),
-        ("entry", "the age at which a unit came under observation"),
-        ("censored-time", "the times of survivors, where --time has failures alone"),
-        ("n-failed", "the number that failed in each row, beside one of the next four"),
-        ("n-removed", "the number removed unfailed"),
-        ("n-inspected", "the number inspected, once each; the failures are left-censored"),
-        ("n-passed", "the number found sound at such an inspection"),
-        ("n-at-risk", "the number still at risk, as in a life table"),
-    ):
-        columns.add_argument(f"--{name}", metavar="COLUMN", help=meaning)
-    columns.add_argument("--by", metavar="COLUMN", action="append", help="treat each group apart; repeatable")
-    columns.add_argument(
-        "--failed", metavar="VALUES", help="the events that mean failure; others are censored"
-    )
-    columns.add_argument(
-        "--codes",
-        metavar="PAIRS",
-        help="what each event means, such as 0=right,1=failed,2=left,3=interval; "
-        "blank is a missing value, and * any other",
-    )
-
-
-def _dates(command: argparse.ArgumentParser) -> None:
-    add = command.add_argument_group("dates and clock durations").add_argument
-    add("--installed", metavar="COLUMN", help="the dates on which lives began")
-    add("--failed-on", metavar="COLUMN", help="the dates of failure; empty for survivors")
-    add("--last-seen", metavar="COLUMN", help="the dates on which units were last seen")
-    add("--until", metavar="DATE", help="the end of observation, such as 2024-12-31")
-    add("--date-order", choices=tuple(ORDERS), help="where no date shows whether day or month comes first")
-    add("--unit", metavar="UNIT", choices=tuple(SECONDS), help=f"of the lives: {', '.join(SECONDS)}")
-
-
-def _form(command: argparse.ArgumentParser) -> None:
-    add = command.add_argument_group(
-        "form of the file", "Detected, unless the file is ambiguous."
-    ).add_argument
-    add("--sheet", metavar="NAME", help="a workbook's sheet, by name or number")
-    add("--separator", metavar="SIGN", help="comma, semicolon, tab, pipe, space, none, or a sign")
-    add("--decimal", metavar="MARK", help="point or comma")
-    add("--encoding", metavar="NAME", help="such as utf-8 or cp1252")
-    add("--header", metavar="LINE", type=_WHOLE, help="the line of the header, or 0 for none")
-    add(
-        "--layout",
-        choices=LAYOUTS,
-        help="list: every value is a time; columns: failures and survivors are two lists; "
-        "nevada: a warranty chart",
-    )
-    add("--skip", metavar="LINES", help="lines to leave out, such as 3,10-12,40-")
-    add("--drop-missing", action="store_true", help="leave out rows with a missing value, and say which")
-
-
 def _fit(command: argparse.ArgumentParser) -> None:
     add = command.add_argument
     add(
@@ -206,45 +97,16 @@ def _fit(command: argparse.ArgumentParser) -> None:
         "-f",
         metavar="NAME",
         required=True,
-        help="such as weibull (see 'lifejax families'), 'kumaraswamy(weibull)' or a formula, "
+        help="such as weibull (see 'lifejax families'), 'cure(weibull)', 'mixture(weibull, weibull)', "
+        "'competing_risks(weibull, lognormal)', 'step_stress(weibull, changes=[100])' or a formula, "
         "'define(cdf = 1 - exp(-lambda*x^k))'",
     )
     add("--method", "-m", metavar="NAME", type=str.lower, default="mle", help=_METHODS)
-    add("--fix", metavar="NAME=VALUE", help="hold a parameter; repeatable", **_VALUES)
-    add("--start", metavar="NAME=VALUE", help="search locally from here; repeatable", **_VALUES)
-    add = command.add_argument_group("inference").add_argument
-    add(
-        "--interval",
-        metavar="KIND",
-        choices=("transformed", "wald", "profile", "bootstrap"),
-        help="transformed (the default), wald, profile, or bootstrap, the only one unless by mle",
-    )
-    add("--level", type=_SHARE, default=0.95, help="the confidence level (0.95)")
-    add(
-        "--quantile",
-        metavar="P",
-        type=_SHARE,
-        action="append",
-        default=[],
-        help="estimate it; 0.1 is B10 life",
-    )
-    add(
-        "--survival",
-        metavar="TIME",
-        type=_FINITE,
-        action="append",
-        default=[],
-        help="estimate it at this time",
-    )
-    add("--gof", action="store_true", help="test the goodness of fit")
-    add(
-        "--bootstrap",
-        metavar="N",
-        type=_POSITIVE,
-        help="the refits for --interval bootstrap (1000), and for --gof to allow for estimation (none)",
-    )
-    add("--seed", type=_WHOLE, default=0, help="of the bootstrap (0)")
-    _file(command)
+    add("--fix", metavar="NAME=VALUE", help="hold a parameter or a coefficient; repeatable", **VALUES)
+    add("--start", metavar="NAME=VALUE", help="search locally from here; repeatable", **VALUES)
+    _covariates(command, "shape")
+    _inference(command)
+    add_file(command)
 
 
 def _compare(command: argparse.ArgumentParser) -> None:
@@ -255,7 +117,7 @@ def _compare(command: argparse.ArgumentParser) -> None:
         "-f",
         metavar="A,B",
         help="names, or all; by default ten common ones",
-        **_NAMES,
+        **NAMES,
     )
     add("--method", "-m", metavar="NAME", type=str.lower, default="mle", help=_METHODS)
     add(
@@ -266,15 +128,90 @@ def _compare(command: argparse.ArgumentParser) -> None:
         default="aic",
         help="rank by aic (the default), aicc, bic, hqic, caic, ks, cvm or ad",
     )
-    add("--fix", metavar="FAMILY.NAME=VALUE", help="hold a parameter of one family; repeatable", **_VALUES)
-    _file(command)
+    add("--fix", metavar="FAMILY.NAME=VALUE", help="hold a parameter of one family; repeatable", **VALUES)
+    _covariates(command, "weibull.shape")
+    _inference(command)
+    add_file(command)
+
+
+def _covariates(command: argparse.ArgumentParser, parameter: str) -> None:
+    add = command.add_argument_group("covariates").add_argument
+    add(
+        "--formula",
+        metavar="TERMS",
+        action="append",
+        default=[],
+        help="columns that act on the scale or location, such as 'arrhenius(temp) + supplier'; "
+        f"or on a named parameter, such as '{parameter} ~ supplier'; repeatable",
+    )
+    add(
+        "--at",
+        metavar="NAME=VALUE",
+        type=POINT,
+        action="append",
+        default=[],
+        help="predict here, such as temp=130,supplier=A; repeatable",
+    )
+
+
+def _inference(command: argparse.ArgumentParser) -> None:
+    add = command.add_argument_group("inference").add_argument
+    add(
+        "--interval",
+        metavar="KIND",
+        choices=("transformed", "wald", "profile", "bootstrap"),
+        help="transformed (the default) or wald, for mle, mle_corrected, mml and mps; "
+        "profile (likelihood ratio), for mle; or bootstrap, for any method",
+    )
+    add("--level", type=SHARE, default=0.95, help="the confidence level (0.95)")
+    add("--side", choices=("both", "lower", "upper"), default="both", help="lower or upper: one-sided bounds")
+    add(
+        "--quantile",
+        metavar="P",
+        type=SHARE,
+        action="append",
+        default=[],
+        help="estimate it; 0.1 is B10 life",
+    )
+    add(
+        "--survival",
+        metavar="TIME",
+        type=FINITE,
+        action="append",
+        default=[],
+        help="estimate it at this time",
+    )
+    add(
+        "--forecast",
+        metavar="HORIZON",
+        type=DURATION,
+        action="append",
+        default=[],
+        help="how many running units will fail within this further time",
+    )
+    add("--gof", action="store_true", help="test the goodness of fit")
+    add(
+        "--bootstrap",
+        metavar="N",
+        type=POSITIVE,
+        help="the refits for --interval bootstrap and --forecast (1000), "
+        "and for --gof to allow for estimation (none)",
+    )
+    add("--seed", type=WHOLE, default=0, help="of the bootstrap (0)")
+
+
+def _read(command: argparse.ArgumentParser) -> None:
+    command.add_argument(
+        "--covariates", metavar="A,B", help="columns to show as a formula reads them", **NAMES
+    )
+    add_file(command)
 
 
 def _simulate(command: argparse.ArgumentParser) -> None:
     add = command.add_argument
     add("file", metavar="STUDY.toml", help="the design; or a file from --save, to tabulate it again")
-    add("--replications", metavar="N", type=_POSITIVE, help="in place of the file's")
-    add("--seed", type=_WHOLE, help="in place of the file's")
+    add("--replications", metavar="N", type=POSITIVE, help="in place of the file's")
+    add("--seed", type=WHOLE, help="in place of the file's")
     add("--checkpoint", metavar="FOLDER", help="keep finished work here, and resume from it")
     add("--scheduler", metavar="ADDRESS", help="run on the workers of this Dask scheduler")
     add("--save", metavar="FILE", help="store every estimate, for lifejax.load_study")
@@ -282,7 +219,12 @@ def _simulate(command: argparse.ArgumentParser) -> None:
     add(
         "--output", "-o", metavar="FILE", action="append", default=[], help="as .csv, .md or .tex; repeatable"
     )
-    add("--measures", metavar="A,B", help="such as mean,rmse,mre,coverage,length (bias,mse)", **_NAMES)
+    add(
+        "--measures",
+        metavar="A,B",
+        help="such as mean,rmse,mre,coverage,length,coverage_profile (bias,mse); or rejection, for tests",
+        **NAMES,
+    )
     add("--across", choices=("parameter", "method"), default="parameter", help="what the columns are")
     add("--mcse", action="store_true", help="add Monte Carlo standard errors")
     add(
@@ -294,7 +236,7 @@ def _simulate(command: argparse.ArgumentParser) -> None:
     add(
         "--digits",
         metavar="N",
-        type=_checked(int, range(18).__contains__, "0 to 17"),
+        type=checked(int, range(18).__contains__, "0 to 17"),
         default=4,
         help="decimals (4)",
     )

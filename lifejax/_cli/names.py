@@ -1,6 +1,6 @@
 """Families and parameters as they are typed."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 
 from .._arrays import require_float64
 from .._catalogue import CATALOGUE, CONSTRUCTORS, parse_family
@@ -28,12 +28,19 @@ def _proper(word: str) -> str:
     return next(known, word.lower())
 
 
-def parameter_values(family: Family, pairs: Iterable[tuple[str, float]], flag: str) -> dict[str, float]:
-    names = [parameter.name for parameter in family.parameters]
+def parameter_values(
+    family: Family, pairs: Iterable[tuple[str, float]], flag: str, coefficients: Sequence[str] = ()
+) -> dict[str, float]:
+    """Values for the family's parameters, or for the ``coefficients`` that a formula gives it instead."""
+    names = list(coefficients or family._names())
+    # A formula's terms are respaced in the names of their coefficients.
+    by_letters = {"".join(name.split()): name for name in names}
     values: dict[str, float] = {}
-    for name, value in pairs:
-        if name not in names:
-            raise ValueError(f"{flag}: {family.name} has no parameter {name!r}; {suggestion(name, names)}")
+    for typed, value in pairs:
+        name = typed if typed in names else by_letters.get("".join(typed.split()))
+        if name is None:
+            kind = "coefficient" if coefficients else "parameter"
+            raise ValueError(f"{flag}: {family.name} has no {kind} {typed!r}; {suggestion(typed, names)}")
         if name in values:
             raise ValueError(f"{flag} gives {name} twice")
         values[name] = value

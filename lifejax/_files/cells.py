@@ -149,6 +149,11 @@ def clean(text: str) -> str:
     return unicodedata.normalize("NFC", _INVISIBLE.sub("", text).translate(_PLAIN)).strip()
 
 
+def as_label(cell: str) -> str:
+    """A cell that names something, without the spaces and the ``.0`` that a spreadsheet may add."""
+    return re.sub(r"^([0-9]+)\.0$", r"\1", " ".join(cell.split()))
+
+
 def is_number(cell: str) -> bool:
     """Whether a cell is a number with either decimal mark, perhaps marked as censored."""
     return _MARKED.fullmatch(cell) is not None

@@ -1,6 +1,6 @@
 """Deciding which column plays which role."""
 
-from . import entry, status, tallies, times, two_times
+from . import covariates, entry, status, tallies, times, two_times
 from .cells import Table
 from .options import ROLES, Options
 from .roles import Columns
@@ -10,6 +10,8 @@ from .wording import ReadError
 def choose(table: Table, options: Options) -> Columns:
     columns = Columns(table, options)
     if table.chart:
+        if options.chosen("cause", "limit") or options.named_covariates:
+            raise ReadError("a warranty chart has no column for causes, limits or covariates")
         lower, upper, count, _ = columns.all
         columns.roles, columns.free = {"lower": lower, "upper": upper, "count": count}, []
         columns.groups = [columns.find(wanted) for wanted in options.groups]
@@ -21,8 +23,9 @@ def choose(table: Table, options: Options) -> Columns:
     for role in options.chosen(*ROLES):
         columns.take(role, columns.find(getattr(options, role)))
     columns.groups = [columns.find(wanted) for wanted in options.groups]
-    columns.free = [column for column in columns.free if column not in columns.groups]
-    if len(columns.free) == 1 and not columns.roles:
+    covariates.choose(columns)
+    columns.free = [column for column in columns.free if column not in columns.conditions]
+    if len(columns.free) == 1 and not columns.roles and not columns.covariates:
         only = columns.free[0]
         if only.hint not in ("lower", "upper") and not only.is_dates:
             columns.take("time", only)

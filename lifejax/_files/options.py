@@ -14,7 +14,10 @@ from .wording import ReadError
 Column = str | int
 DATES = ("installed", "failed_on", "last_seen")
 TALLIES = ("n_failed", "n_removed", "n_inspected", "n_passed", "n_at_risk")
-ROLES = ("time", "censored_time", "lower", "upper", *DATES, "event", "censored", "count", *TALLIES, "entry")
+ROLES = (
+    *("time", "censored_time", "lower", "upper", *DATES),
+    *("event", "censored", "cause", "count", *TALLIES, "entry", "limit"),
+)
 LAYOUTS = ("list", "table", "columns", "nevada")
 _CLASHES = (
     (("time", "censored_time", "lower", "upper"), DATES),
@@ -61,6 +64,11 @@ class Options:
     n_inspected: Column | None = None
     n_passed: Column | None = None
     n_at_risk: Column | None = None
+    cause: Column | None = None
+    causes: str | Sequence[str | int] | None = None
+    limit: Column | None = None
+    covariates: bool | Column | Sequence[Column] | None = None
+    records: bool = False
 
     def __post_init__(self) -> None:
         if self.decimal not in (None, ".", ",", "point", "comma"):
@@ -85,6 +93,10 @@ class Options:
         for first, second in _CLASHES:
             if (one := self.chosen(*first)) and (other := self.chosen(*second)):
                 raise ReadError(f"give {one[0]}= or {other[0]}= but not both")
+        if self.causes is not None and not self.chosen("cause"):
+            raise ReadError("causes= orders the labels in a column: name it with cause=")
+        if self.records and (self.chosen("cause", "entry", "limit") or self.keeps_covariates):
+            raise ReadError("with records=True the values can have no causes, truncation or covariates")
         if self.layout == "list" and self.columns:
             raise ReadError("a list has no columns to choose from: leave out layout='list'")
 
@@ -104,12 +116,20 @@ class Options:
 
     @property
     def groups(self) -> list[Column]:
-        return [] if self.by is None else [self.by] if isinstance(self.by, str | int) else list(self.by)
+        return _several(self.by)
+
+    @property
+    def keeps_covariates(self) -> bool:
+        return self.covariates is not None and self.covariates is not False
+
+    @property
+    def named_covariates(self) -> list[Column]:
+        return [] if isinstance(self.covariates, bool) else _several(self.covariates)
 
     @property
     def columns(self) -> list[Column]:
         """Every column that was chosen."""
-        return [getattr(self, role) for role in self.chosen(*ROLES)] + self.groups
+        return [getattr(self, role) for role in self.chosen(*ROLES)] + self.groups + self.named_covariates
 
     @cached_property
     def _skipped(self) -> list[tuple[int, float]]:
@@ -126,3 +146,7 @@ class Options:
 
     def skips(self, line: int) -> bool:
         return any(first <= line <= last for first, last in self._skipped)
+
+
+def _several(given: Column | Sequence[Column] | None) -> list[Column]:
+    return [] if given is None else [given] if isinstance(given, str | int) else list(given)

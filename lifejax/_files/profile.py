@@ -41,6 +41,11 @@ class Profile:
         return self.name if typable else self.index + 1
 
     @property
+    def heading(self) -> str:
+        """The name, or the number if that would not tell it from the others."""
+        return str(self.index + 1) if self.handle.isdecimal() else self.name
+
+    @property
     def shown(self) -> str:
         return f"{self.title} ({listed([quoted(cell, 15) for cell in dict.fromkeys(self.cells)], 4)})"
 
@@ -61,6 +66,12 @@ class Profile:
     @property
     def blanks(self) -> int:
         return self.filled.count(False)
+
+    def lacks(self, cell: str) -> bool:
+        """Whether a covariate's cell is missing. Among words, ``none`` is a level, as is - beside +."""
+        if not is_missing(cell):
+            return False
+        return self.is_numeric or not (cell.lower() == "none" or (cell == "-" and "+" in self.words))
 
     @cached_property
     def is_numeric(self) -> bool:

@@ -17,7 +17,7 @@ from .._words import suggestion
 from .options import Column
 from .reading import Reading
 from .records import parse
-from .rows import Record
+from .rows import Record, by_group
 from .source import Source
 from .wording import ReadWarning
 
@@ -25,13 +25,26 @@ _STATIC = tuple(
     field.name for field in fields(Sample) if field.metadata.get("static") and field.name != "label"
 )
 _ARRAYS = tuple(field.name for field in fields(Sample) if not field.metadata.get("static"))
+# Small whole numbers stay integers, for levels such as C(temp)[T.170]. Powers of larger ones would overflow.
+_LARGEST_INTEGER = 9999
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class FileSample(Sample):
-    """A ``Sample`` that knows how it was read. Whatever JAX derives from it is a plain ``Sample``."""
+    """A ``Sample`` that knows how it was read. Whatever JAX derives from it is a plain ``Sample``.
+
+    Attributes:
+        covariates: If they were asked for, a DataFrame with the sample's rows, indexed by their lines in the
+            file; with ``by``, a list of one for each group. ``lifejax.fit`` takes either.
+    """
 
     reading: Reading
+    covariates: Any = None
+
+    @property
+    def causes(self) -> tuple[str, ...]:
+        """The labels of the causes 1, 2, ..."""
+        return self.reading.causes
 
     @property
     def labels(self) -> tuple[str, ...] | None:
@@ -91,6 +104,11 @@ def read(
     n_inspected: Column | None = None,
     n_passed: Column | None = None,
     n_at_risk: Column | None = None,
+    cause: Column | None = None,
+    causes: str | Sequence[str | int] | None = None,
+    limit: Column | None = None,
+    covariates: bool | Column | Sequence[Column] | None = None,
+    records: bool = False,
 ) -> FileSample:
     """Read life data from delimited text, a workbook, a bare list of numbers or a DataFrame.
 
@@ -116,7 +134,7 @@ def read(
         layout: ``list`` if every value is a time, ``table`` if each row is a record, ``columns`` if
             ``time`` and ``censored_time`` are two lists, or ``nevada`` for a warranty chart.
         skip: Lines to leave out, such as ``[3, 7]`` or ``"3,10-12,40-"``.
-        drop_missing: Leave out rows with a missing time, event, count or group, and say which.
+        drop_missing: Leave out rows with a missing time, event, count, group or covariate, and say which.
         codes: What each event means, as in ``{0: "right", 1: "failed", 2: "left", 3: "interval"}`` or
             ``"0=right,1=failed"``. ``blank`` stands for a missing value, and ``*`` for all others.
         censored_time: The times of survivors, where ``time`` has those of failures alone.
@@ -132,6 +150,12 @@ def read(
         n_inspected: The number inspected, once each, so that the failures are left-censored.
         n_passed: The number found sound at such an inspection.
         n_at_risk: The number still at risk, as in a life table.
+        cause: The failure modes. A failure with a blank has an unknown cause. Where nothing else tells the
+            survivors, they are the units with a blank.
+        causes: The labels of the causes 1, 2, ... By default they are numbered in sorted order.
+        limit: The age by which each unit had to fail to be in the data (right truncation).
+        covariates: Columns to keep in the result's ``covariates``, or True for all that have no other use.
+        records: Whether the values are successive upper records.
 
     Warns:
         ReadWarning: If the file may mean something else, naming the column and the option that settles it.
@@ -140,33 +164,57 @@ def read(
         ValueError: For a bad cell, naming its line, or an ambiguous file, naming the option that settles it.
     """
     options = {name: value for name, value in locals().items() if name != "path"}
-    records, reading = parse(path, **options)
+    rows, reading = parse(path, **options)
     for warning in reading.warnings:
         warnings.warn(f"{reading.source}: {warning}", ReadWarning, stacklevel=2)
-    return to_sample(records, reading)
+    return to_sample(rows, reading)
 
 
 def to_sample(records: list[Record], reading: Reading) -> FileSample:
+    covariates = to_frame(records, reading)
     if reading.labels is None:
-        sample = _single(records)
+        sample = _single(records, reading)
     else:
-        groups: dict[str, list[Record]] = {label: [] for label in reading.labels}
-        for record in records:
-            groups[record.group].append(record)
+        groups = by_group(records)
         for label, members in groups.items():
             if not any(record.units for record in members):
                 raise ValueError(f"{reading.source}: every count in the group {label!r} is 0")
-        sample = stack([_single(members) for members in groups.values()])
-    parts = {name: getattr(sample, name) for name in _ARRAYS + _STATIC}
-    return FileSample(**parts, label=reading.axis, reading=reading)
+        sample = stack([_single(members, reading) for members in groups.values()])
+        if covariates is not None:
+            parts = covariates.groupby(np.array([record.group for record in records], object), sort=False)
+            covariates = [part for _, part in parts]
+    arrays = {name: getattr(sample, name) for name in _ARRAYS + _STATIC}
+    return FileSample(**arrays, label=reading.axis, reading=reading, covariates=covariates)
 
 
-def _single(records: list[Record]) -> Sample:
-    lower, upper, units, entry = np.array([record[1:5] for record in records]).T.copy()
-    extras = (None if np.all(units == 1) else units, None if np.all(entry == -np.inf) else entry)
+def to_frame(records: list[Record], reading: Reading) -> Any:
+    """The covariates of all the records as one DataFrame, or None if none were asked for."""
+    if reading.covariates is None:
+        return None
+    import pandas as pd
+
+    lines = pd.Index([record.line for record in records], name="line")
+    frame = pd.DataFrame([record.covariates for record in records], lines, list(reading.covariates))
+    numbers = frame.select_dtypes(float)
+    whole = ((numbers % 1 == 0) & (numbers.abs() <= _LARGEST_INTEGER)).all()
+    return frame.astype(dict.fromkeys(numbers.columns[whole], int))
+
+
+def _single(records: list[Record], reading: Reading) -> Sample:
+    columns = np.array([(r.lower, r.upper, r.units, r.entry, r.limit) for r in records])
+    lower, upper, units, entry, limit = columns.T.copy()
+    if reading.records:
+        return Sample.records(lower)
+    numbers = {label: number for number, label in enumerate(reading.causes, 1)}
+    extras = {
+        "weights": None if np.all(units == 1) else units,
+        "entry": None if np.all(entry == -np.inf) else entry,
+        "limit": None if np.all(limit == np.inf) else limit,
+        "cause": [numbers.get(record.cause, 0) for record in records] if numbers else None,
+    }
     failed = lower == upper
     if failed.all():
-        return Sample.exact(lower, *extras)
+        return Sample.exact(lower, **extras)
     if np.all(failed | (upper == np.inf)):
-        return Sample.right_censored(lower, failed, *extras)
-    return Sample.intervals(lower, upper, *extras)
+        return Sample.right_censored(lower, failed, **extras)
+    return Sample.intervals(lower, upper, **extras)

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from . import events
+from . import causes, covariates, events
 from .options import ROLES
 from .profile import handles
 from .roles import Columns
@@ -16,6 +16,7 @@ _REMARKS = {
     "n_passed": "at an inspection, so a failure is left-censored",
     "n_removed": "right-censored",
     "censored_time": "right-censored",
+    "limit": "a unit is in the data only because it failed by then",
 }
 
 
@@ -34,6 +35,9 @@ class Reading:
         skipped: The lines with content that were left out.
         warnings: What else the file may mean, each with the options that settle it.
         axis: What the times are called.
+        causes: The labels of the causes 1, 2, ...
+        covariates: The names of those that were kept, or None if none were asked for.
+        records: Whether the values are successive upper records.
     """
 
     source: str
@@ -46,6 +50,9 @@ class Reading:
     skipped: tuple[int, ...]
     warnings: tuple[str, ...] = ()
     axis: str = "time"
+    causes: tuple[str, ...] = ()
+    covariates: tuple[str, ...] | None = None
+    records: bool = False
 
     @property
     def lines(self) -> list[str]:
@@ -73,10 +80,13 @@ def account(name: str, reader: RowReader, records: list[Record], warnings: list[
         notes.append(
             f"clock durations begin with hours, and are read in {reader.values.unit}; unit= chooses another"
         )
+    if columns.options.records:
+        notes.append("the values are successive upper records")
+    labels = causes.in_order(columns, records)
     return Reading(
         source=name,
         form=", ".join([*table.form, "decimal comma"] if reader.values.mark == "," else table.form),
-        columns=_roles(reader),
+        columns=_roles(reader, causes.describe(labels, records) if labels else ""),
         rows=len({row.line for row in reader.rows}) if table.chart else len(reader.rows),
         counts=totals(records),
         labels=tuple(dict.fromkeys(record.group for record in records)) if columns.groups else None,
@@ -84,10 +94,13 @@ def account(name: str, reader: RowReader, records: list[Record], warnings: list[
         skipped=tuple(sorted(row.line for row, _ in table.skipped)),
         warnings=tuple(warnings),
         axis=_axis(columns, reader.values.unit),
+        causes=labels,
+        covariates=tuple(columns.kept) if columns.options.keeps_covariates else None,
+        records=bool(columns.options.records),
     )
 
 
-def _roles(reader: RowReader) -> dict[str, str]:
+def _roles(reader: RowReader, numbering: str) -> dict[str, str]:
     columns = reader.columns
     roles = dict(reader.table.chart) or {
         role: columns.roles[role].title for role in ROLES if columns.has(role)
@@ -100,7 +113,13 @@ def _roles(reader: RowReader) -> dict[str, str]:
         roles[role] += f" ({events.describe(states)})"
     for role in roles.keys() & _REMARKS:
         roles[role] += f" ({_REMARKS[role]})"
-    for role, some in (("by", columns.groups), ("not used", columns.free)):
+    if numbering:
+        roles["cause"] += f" ({numbering})"
+    kept = list(columns.kept.values())
+    if kept:
+        roles["covariates"] = covariates.describe(kept)
+    unused = [column for column in columns.free if column not in kept]
+    for role, some in (("by", columns.groups), ("not used", unused)):
         if some:
             roles[role] = f"{'columns' if len(some) > 1 else 'column'} {handles(some)}"
     return roles

@@ -3,7 +3,7 @@
 from dataclasses import replace
 from typing import Any
 
-from . import doubts
+from . import causes, covariates, doubts, upper_records
 from .advice import Adviser, Outcome
 from .cells import Table
 from .columns import choose
@@ -53,7 +53,10 @@ class _File:
         if not more:
             self.table = table
         reader = RowReader(choose(table.copy(), options))
-        return reader, reader.read()
+        records = covariates.attached(reader, causes.attached(reader, reader.read()))
+        if options.records:
+            upper_records.check(table, records)
+        return reader, records
 
     def attempt(self, more: dict[str, Any]) -> Outcome:
         reader, records = self.read(more)

@@ -15,7 +15,10 @@ States = dict[str, str]
 
 
 class Columns:
-    """``event`` and ``censored`` may both be among the roles, and must then agree."""
+    """``event`` and ``censored`` may both be among the roles, and must then agree.
+
+    The column of the ``cause`` may be that of the ``event`` too.
+    """
 
     def __init__(self, table: Table, options: Options) -> None:
         self.table, self.options = table, options
@@ -24,6 +27,8 @@ class Columns:
         self.free = [column for column in self.all if any(column.cells) or column.name]
         self.roles: dict[str, Profile] = {}
         self.groups: list[Profile] = []
+        self.covariates: dict[str, Profile] = {}
+        """Those that were asked for, under the names that they were asked by."""
         self.states: dict[str, States] = {}
         self.date_order = options.date_order or "dmy"
 
@@ -47,7 +52,7 @@ class Columns:
 
     def take(self, role: str, column: Profile) -> None:
         for other, taken in self.roles.items():
-            if taken is column:
+            if taken is column and {other, role} != {"event", "cause"}:
                 raise ReadError(f"{column.title} cannot be both {other}= and {role}=")
         self.roles[role] = column
         self.free = [other for other in self.free if other is not column]
@@ -61,6 +66,18 @@ class Columns:
             )
         if found:
             self.take(role, found[0])
+
+    @property
+    def kept(self) -> dict[str, Profile]:
+        """The covariates that were asked for: by name, or as all the columns that have no other use."""
+        if self.options.covariates is True:
+            return {column.heading: column for column in self.free if any(column.cells)}
+        return self.covariates
+
+    @property
+    def conditions(self) -> list[Profile]:
+        """The columns that are known to describe the units, and not their lives."""
+        return [*self.groups, *self.covariates.values()]
 
     def has(self, *roles: str) -> bool:
         return any(role in self.roles for role in roles)

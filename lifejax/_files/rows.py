@@ -30,6 +30,10 @@ class Record(NamedTuple):
     units: float
     entry: float
     group: str
+    limit: float = math.inf
+    cause: str = ""
+    """The label of a failure's cause, if it is known."""
+    covariates: tuple[float | str | None, ...] = ()
 
     @property
     def kind(self) -> str:
@@ -45,6 +49,13 @@ def totals(records: list[Record]) -> dict[str, float]:
     for record in records:
         counts[record.kind] += record.units
     return counts
+
+
+def by_group(records: list[Record]) -> dict[str, list[Record]]:
+    groups: dict[str, list[Record]] = {}
+    for record in records:
+        groups.setdefault(record.group, []).append(record)
+    return groups
 
 
 class RowReader:
@@ -87,6 +98,8 @@ class RowReader:
             return True
         if any(is_missing(row.cell(column.index)) for column in self.columns.groups):
             return True
+        if any(column.lacks(row.cell(column.index)) for column in self.columns.covariates.values()):
+            return True
         ends = absent("time", "censored_time")
         if self.calendar and not self.calendar.until and self.columns.has("last_seen"):
             ends = absent("failed_on", "last_seen")
@@ -106,8 +119,18 @@ class RowReader:
             if entry > (lower if upper == math.inf else upper) or (entry == upper > lower):
                 problem = f"the entry time {entry:g} is after the unit's time"
                 raise self.values.fault(row, self.roles["entry"], problem)
+        limit = self._limit(row, [span for span, _ in parts], entry) if "limit" in self.roles else math.inf
         group = self.values.group(row)
-        return [Record(row.line, *span, units, entry, group) for span, units in parts]
+        return [Record(row.line, *span, units, entry, group, limit) for span, units in parts]
+
+    def _limit(self, row: Row, spans: list[Span], entry: float) -> float:
+        limit = self.values.bound(row, "limit", math.inf)
+        if entry >= limit:
+            raise self.values.fault(row, self.roles["limit"], f"the limit {limit:g} is not after the entry")
+        if any(lower > limit or lower == limit < upper for lower, upper in spans):
+            problem = f"the unit had not failed by its limit {limit:g}, so it could not have been seen"
+            raise self.values.fault(row, self.roles["limit"], problem)
+        return limit
 
     def _timed(self, row: Row) -> Span:
         (value, mark), state = self.values.marked(row, "time"), self.values.state(row)
@@ -218,19 +241,20 @@ class RowReader:
 
     def _followed(self) -> list[Record]:
         """The units at risk in one row and not in the next, if they did not fail, were withdrawn."""
-        records, later = [], dict[str, Record]()
+        records, later = [], dict[tuple[str, ...], Record]()
         for row in reversed(self.rows):
             found = self._records(row)
             if not found:
                 continue
             at_risk = found[-1]._replace(units=sum(record.units for record in found))
-            if following := later.get(at_risk.group):
+            cohort = (at_risk.group, *(row.cell(column.index) for column in self.columns.covariates.values()))
+            if following := later.get(cohort):
                 last = found[-1]
                 if last.upper < math.inf or last.units < following.units or last.lower > following.lower:
                     problem = "the next row must be later, and cannot have more at risk than this one leaves"
                     raise self.values.fault(row, self.roles["n_at_risk"], problem)
                 found[-1] = last._replace(units=last.units - following.units)
-            later[at_risk.group] = at_risk
+            later[cohort] = at_risk
             records += [record for record in reversed(found) if record.units]
         return records[::-1]
 

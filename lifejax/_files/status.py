@@ -3,7 +3,7 @@
 import re
 
 from .._words import listed, quoted
-from . import events, survivors, tallies
+from . import causes, events, survivors, tallies
 from .names import describes, flags_left, is_vague, names_side, tally_in
 from .profile import Profile
 from .questions import Offer, Question
@@ -20,6 +20,7 @@ ALL_FAILED = Offer({"event": "none"}, "if every unit failed")
 def choose(columns: Columns) -> None:
     if columns.open("event", "censored") and not columns.has("n_failed", "censored_time"):
         _find(columns)
+        _find_in_causes(columns)
     for role in ("event", "censored"):
         if role in columns.roles and role not in columns.states:
             columns.states[role] = _meanings(columns.roles[role], role, columns)
@@ -52,9 +53,24 @@ def _find(columns: Columns) -> None:
         raise Question(
             f"{suspects[0].shown} may mark censoring, but its name does not say which way",
             [offer for column in suspects[:3] for offer in survivors.offers(column, columns)]
+            + _causes_offer(columns)
             + _none_offer(suspects[0]),
         )
     return None
+
+
+def _find_in_causes(columns: Columns) -> None:
+    """Let the causes tell failures from survivors, where nothing else does."""
+    cause = columns.roles.get("cause")
+    if cause is None or columns.has("event", "censored") or _is_marked(columns):
+        return
+    if "right" in _meanings(cause, "event", columns).values():
+        columns.take("event", cause)
+
+
+def _causes_offer(columns: Columns) -> list[Offer]:
+    cause = columns.roles.get("cause")
+    return [Offer({"event": cause.option}, "if the units with no cause are the survivors")] if cause else []
 
 
 def _is_marked(columns: Columns) -> bool:
@@ -141,6 +157,8 @@ def _evident(column: Profile, columns: Columns) -> States | None:
 
 def _meanings(column: Profile, role: str, columns: Columns) -> States:
     options = columns.options
+    if column is columns.roles.get("cause") and options.failed is None and options.codes is None:
+        return causes.states(column, columns)
     if (states := events.as_told(column, role, options)) is not None:
         return states
     states = events.by_words(column, role)

@@ -94,7 +94,7 @@ def ask_about_count(columns: Columns) -> None:
             return columns.take("count", column)
         if not counts_up(column.cells) or len(column.cells) < 6:
             ways, ignore = offers(column, columns), Offer({"count": "none"}, "if it is no count")
-            likely = column.is_whole and not column.is_label and rows_differ(columns, columns.groups)
+            likely = column.is_whole and not column.is_label and rows_differ(columns, columns.conditions)
             raise Question(
                 f"{column.title} may count the units in each row",
                 [*ways, ignore] if likely else [ignore, *ways],
@@ -110,7 +110,7 @@ def _others(column: Profile, columns: Columns) -> list[Profile]:
 def offers_for_failures(failed: Profile, columns: Columns) -> list[Offer]:
     """The readings of a column that counts failures. Beside other counts, it is never all the units."""
     others = [columns.roles["count"]] if columns.has("count") else _others(failed, columns)
-    if not rows_differ(columns, [*columns.groups, *(c for c in columns.free if not c.is_numeric)]):
+    if not rows_differ(columns, [*columns.conditions, *(c for c in columns.free if not c.is_numeric)]):
         return []
     found = [offer for other in others[:2] for offer in side_by_side(failed, other, columns)]
     return found or [Offer({"count": failed.option}, "if it counts failures, and no unit survived")]
@@ -179,7 +179,7 @@ def rows_differ(columns: Columns, traits: list[Profile]) -> bool:
     """Whether hardly any rows are alike, as there is no need for when they carry counts."""
     traits = [
         *traits,
-        *(columns.roles[role] for role in ("lower", "entry", "installed") if columns.has(role)),
+        *(columns.roles[role] for role in ("lower", "entry", "installed", "cause") if columns.has(role)),
     ]
     rows = list(zip(columns.ends(), kinds_of(columns), *(column.cells for column in traits), strict=True))
     return len(set(rows)) >= 0.9 * len(rows)

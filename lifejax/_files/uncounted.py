@@ -31,8 +31,10 @@ def doubts(columns: Columns) -> list[Doubt]:
     whole = [column for column in whole if column.hint not in ("time", "?time")]
     if counted := columns.roles.get("count") or columns.roles.get("n_failed"):
         return [] if columns.states else _of_second_count(counted, whole, columns)
+    # Naming some columns as covariates makes the others no likelier to be counts.
+    crowded = len(whole) + sum(c.is_whole and not c.is_aside for c in columns.covariates.values()) > 2
     for column in whole:
-        if (signs := _signs_of_counts(column, columns, crowded=len(whole) > 2)) is not _Signs.NONE:
+        if (signs := _signs_of_counts(column, columns, crowded)) is not _Signs.NONE:
             problem = f"{column.shown} is not used, but may count units"
             confirm = Offer({"count": "none"}, "if each row is one unit")
             return [Doubt(problem, offers(column, columns), confirm, column.index, signs is _Signs.STRONG)]
@@ -80,7 +82,7 @@ def _signs_of_counts(column: Profile, columns: Columns, crowded: bool) -> _Signs
         return _Signs.NONE
     traits = [
         other
-        for other in [*columns.free, *columns.groups]
+        for other in [*columns.free, *columns.conditions]
         if other is not column and len(other.values) <= min(5, len(ends) / 2)
     ]
     if not rows_differ(columns, traits):
@@ -106,7 +108,7 @@ def _signs_of_counts(column: Profile, columns: Columns, crowded: bool) -> _Signs
     if ordered and (is_grid(ends) or (small and (len(set(kinds)) == 1 or min(values) > 0))):
         return _Signs.STRONG if len(column.values) > 2 else _Signs.WEAK
     if len(set(kinds)) == 1:
-        alone = len(columns.free) == 1 and not columns.has("installed")
+        alone = len(columns.free) == 1 and not (columns.has("installed") or columns.covariates)
         scheduled = alone and 2 < len(ends) <= LONGEST_TABLE and (ordered or is_grid(ends))
         return _Signs.WEAK if scheduled or (small and min(values) > 0) else _Signs.NONE
     return _Signs.WEAK if len(ends) <= LONGEST_TABLE and (mostly_ones or _is_regular(ends)) else _Signs.NONE

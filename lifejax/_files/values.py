@@ -4,7 +4,7 @@ import re
 
 from .._words import quoted
 from . import clock, survivors, two_times
-from .cells import Row, is_missing
+from .cells import Row, Stored, as_label, is_missing
 from .numbers import decimal_mark, to_number
 from .options import TALLIES
 from .profile import Profile, take_turns
@@ -15,7 +15,7 @@ from .wording import ReadError
 
 _ENDLESS = re.compile(r"([+-]?)(?:inf|infinity|\u221e)", re.IGNORECASE)
 _MARKED = re.compile(r"([<>]) *([^<>]*[^<>+ ])|([^<>]*[^<>+ ]) *(\+)")
-_AGES = ("time", "censored_time", "lower", "upper", "entry")
+_AGES = ("time", "censored_time", "lower", "upper", "entry", "limit")
 
 
 class Values:
@@ -24,8 +24,11 @@ class Values:
         self.roles = roles = columns.roles
         ages = [role for role in _AGES if role in roles]
         self.clocks = any(roles[role].is_clock for role in ages)
-        numeric = [roles[role].index for role in (*ages, "count", *TALLIES) if role in roles]
-        self.mark = decimal_mark(self.table, numeric, self.options)
+        numeric = [roles[role] for role in (*ages, "count", *TALLIES) if role in roles]
+        if marked := [column for column in columns.kept.values() if column.is_numeric and _has_marks(column)]:
+            # Whole times say nothing of how large a covariate's 1.234 is.
+            numeric = numeric + marked if any(map(_has_marks, numeric)) else marked
+        self.mark = decimal_mark(self.table, [column.index for column in numeric], self.options)
         self.unit = self.options.unit or ("days" if "installed" in roles else "hours" if self.clocks else "")
         if self.options.unit and not (self.clocks or "installed" in roles):
             raise ReadError("unit= applies to dates and clock durations, but these times are plain numbers")
@@ -134,9 +137,13 @@ class Values:
         for column in self.columns.groups:
             if not (cell := row.cell(column.index)):
                 raise self.fault(row, column, "the group is missing")
-            parts.append(re.sub(r"^([0-9]+)\.0$", r"\1", " ".join(cell.split())))
+            parts.append(as_label(cell))
         label = ", ".join(parts)
         first = self.spellings.setdefault(label.casefold(), label)
         if first != label:
             self.respelt[label] = first
         return first
+
+
+def _has_marks(column: Profile) -> bool:
+    return any(("." in cell or "," in cell) and not isinstance(cell, Stored) for cell in column.values)
