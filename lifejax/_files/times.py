@@ -79,6 +79,7 @@ def choose_time(columns: Columns) -> None:
         raise _no_times(columns)
     if len(found) > 1:
         raise _ask_which(found, columns)
+    _check_not_covariate(found[0], columns)
     columns.take("time", found[0])
     header, name = columns.table.header, found[0].name
     if header and header.line and columns.options.header is None and (not name or is_spoilt(name)):
@@ -87,6 +88,16 @@ def choose_time(columns: Columns) -> None:
             f"Mend it, or give header={header.line}"
         )
     return None
+
+
+def _check_not_covariate(time: Profile, columns: Columns) -> None:
+    """Refuse to take a temperature or the like for the time, because the time was named as a covariate."""
+    for column in columns.covariates.values():
+        if column.hint == "time" and time.hint is None and (time.is_aside or key(column.name) == "time"):
+            raise Question(
+                f"{column.title} is a covariate, which leaves only {time.title} to be the time",
+                [Offer({"time": time.option}, "if it is")],
+            )
 
 
 def _no_times(columns: Columns) -> ReadError:

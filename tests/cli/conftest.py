@@ -1,5 +1,6 @@
 import io
 import json
+import shlex
 import sys
 from typing import NamedTuple
 
@@ -28,6 +29,6 @@ def lifejax(capsys, monkeypatch, tmp_path):
 
     def run(command, data=""):
         monkeypatch.setattr(sys, "stdin", io.TextIOWrapper(io.BytesIO(data.encode())))
-        return Outcome(main(command.split()), *capsys.readouterr())
+        return Outcome(main(shlex.split(command)), *capsys.readouterr())
 
     return run

@@ -77,10 +77,11 @@ def test_bad_groups_leave_the_others(lifejax):
 
 
 def test_no_estimate_gives_no_numbers(lifejax):
-    result = lifejax(f"{FIT} --json --gof --interval profile", "5+ 6+ 7+")
+    result = lifejax(f"{FIT} --json --gof", "5+ 6+ 7+")
     assert (result.code, result.json["status"]) == (3, "NO_OPTIMUM")
     assert (result.json["params"]["scale"], result.json["loglik"]) == (None, None)
-    assert "no failures" in result.err and "--fix" in result.err
+    assert "no failures" in result.err and "--interval profile" in result.err
+    assert "intervals" not in result.json
 
 
 def test_compare(lifejax):
