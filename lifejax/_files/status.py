@@ -3,7 +3,7 @@
 import re
 
 from .._words import listed, quoted
-from . import causes, events, survivors, tallies
+from . import causes, dated, events, survivors, tallies
 from .names import describes, flags_left, is_vague, names_side, tally_in
 from .profile import Profile
 from .questions import Offer, Question
@@ -62,7 +62,9 @@ def _find(columns: Columns) -> None:
 def _find_in_causes(columns: Columns) -> None:
     """Let the causes tell failures from survivors, where nothing else does."""
     cause = columns.roles.get("cause")
-    if cause is None or columns.has("event", "censored") or _is_marked(columns):
+    if cause is None or columns.has("event", "censored", "n_removed") or _is_marked(columns):
+        return
+    if columns.has("failed_on") and not dated.ends_every_life(columns):
         return
     if "right" in _meanings(cause, "event", columns).values():
         columns.take("event", cause)

@@ -55,6 +55,17 @@ def test_a_blank_on_a_failure_is_an_unknown_cause(text):
     assert "1 = 'a' with 1 failure, 2 = 'b' with 1 failure; unknown for 1 failure" in str(data)
 
 
+@pytest.mark.parametrize(
+    ("text", "expected"),
+    [
+        ("installed,failure date,why\n2021-03-01,2021-05-17,a\n2021-04-11,2021-06-20,\n", [1, 0]),
+        ("installed,end,why\n2021-03-01,2021-05-17,a\n2021-04-11,2021-06-20,\n", [1, None]),
+    ],
+)
+def test_a_date_of_failure_outranks_a_blank_cause(text, expected):
+    assert fates(read(text, cause="why")) == expected
+
+
 def test_a_letter_that_may_mark_survivors_is_asked_about():
     text = table("hours,why", HOURS, "ACBCA")
     readings = [fates(read(text, cause="why", **offer)) for offer in offers(advice(text, cause="why"))]
