@@ -5,8 +5,8 @@ import unicodedata
 from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
+from .._words import listed, quoted
 from .questions import Doubt
-from .wording import listed, quoted
 
 
 class Stored(str):
@@ -147,6 +147,11 @@ def clean(text: str) -> str:
     if text.isascii() and text.isprintable():
         return text.strip()
     return unicodedata.normalize("NFC", _INVISIBLE.sub("", text).translate(_PLAIN)).strip()
+
+
+def as_label(cell: str) -> str:
+    """A cell that names something, without the spaces and the ``.0`` that a spreadsheet may add."""
+    return re.sub(r"^([0-9]+)\.0$", r"\1", " ".join(cell.split()))
 
 
 def is_number(cell: str) -> bool:
