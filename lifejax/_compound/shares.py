@@ -56,13 +56,19 @@ def _within_the_rest(share: Any, log_without: Array, log_with: Array) -> tuple[A
     return log_first, jnp.where(small, direct, log1mexp(log_first)), among
 
 
+def _cumulative_incidence(d: Any, t: Any, cause: int) -> Array:
+    """The probability of failing by t from a cause. The units of the share have none of the causes."""
+    return (1 - d._own[0]) * d.parent.cumulative_incidence(t, cause)
+
+
 class _WithShare(Generated):
     """The parent describes all but a share of the units."""
 
     @classmethod
     def _declare(cls, parent: Family) -> dict[str, Any]:
         inherited = ("_causes", "_can_collapse", "_searches")
-        return super()._declare(parent) | {name: getattr(parent, name) for name in inherited}
+        declared = super()._declare(parent) | {name: getattr(parent, name) for name in inherited}
+        return declared | ({"cumulative_incidence": _cumulative_incidence} if parent._causes else {})
 
     @property
     def _log_rest(self) -> Array:

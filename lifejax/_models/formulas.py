@@ -34,6 +34,7 @@ class Formulas:
     variables: tuple[str, ...]
     levels: dict[str, list[Any]]
     factors: list[str]
+    _computed: frozenset[str]
     _specs: dict[str, Any]
 
     @classmethod
@@ -42,7 +43,8 @@ class Formulas:
         texts = by_parameter(family, formula)
         parsed = {name: whitelist.parse(text) for name, text in texts.items()}
         variables = variables_in(list(parsed.values()))
-        table = as_table(covariates, variables)
+        computed = _computed_with(list(parsed.values()))
+        table = as_table(covariates, variables, computed)
         matrices = {name: _matrix(terms, table, texts[name]) for name, terms in parsed.items()}
         specs = {name: matrix.model_spec for name, matrix in matrices.items()}
         model = Regression(family, tuple(_predictor(name, spec) for name, spec in specs.items()))
@@ -51,7 +53,7 @@ class Formulas:
             if name in factors or column.dtype.kind not in "iuf":
                 codes, values = column.factorize(sort=True)
                 levels[name], kept[name] = values.tolist(), codes.astype(float)
-        formulas = cls(model, texts, variables, levels, factors, specs)
+        formulas = cls(model, texts, variables, levels, factors, computed, specs)
         columns = formulas._split(matrices, table)
         as_they_are = {
             c: columns[COVARIATE + n]
@@ -98,7 +100,7 @@ class Formulas:
         Raises:
             ValueError: Naming a covariate that is missing, or a level that the fit has not seen.
         """
-        table = as_table(covariates, self.variables)
+        table = as_table(covariates, self.variables, self._computed)
         for name, column in table.frame.items():
             if name in self.factors:
                 if (new := np.flatnonzero(~column.isin(self.levels[name]))).size:
@@ -159,6 +161,16 @@ def variables_in(formulas: Sequence[Any]) -> tuple[str, ...]:
     return tuple(dict.fromkeys(name for factor in factors for name in whitelist.columns_in(factor)))
 
 
+def _computed_with(formulas: Sequence[Any]) -> frozenset[str]:
+    """The covariates that enter some arithmetic, rather than only naming the levels of a factor."""
+    factors = (factor for formula in formulas for term in formula for factor in term.factors)
+    return frozenset(name for f in factors for name in whitelist.columns_in(f) if not _is_c_of(f, name))
+
+
+def _is_c_of(factor: Any, name: str) -> bool:
+    return bool(re.match(rf"C\(`?{re.escape(name)}`?[,)]", factor.expr))
+
+
 def _matrix(formula: Any, table: Table, text: str) -> Any:
     from formulaic import ModelSpec
     from formulaic.errors import FormulaicError
@@ -203,6 +215,6 @@ def _factors(specs: Sequence[Any]) -> list[str]:
     found = []
     for factor in (factor for spec in specs for factor in spec.factor_contrasts):
         names = whitelist.columns_in(factor)
-        if len(names) == 1 and re.fullmatch(rf"(C\(`?)?{re.escape(names[0])}(`?[,)].*)?", factor.expr):
+        if len(names) == 1 and (factor.expr == names[0] or _is_c_of(factor, names[0])):
             found.append(names[0])
     return list(dict.fromkeys(found))

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -24,8 +24,8 @@ class Table(NamedTuple):
         return f" at index {index[0] if len(index) == 1 else index}" if index else ""
 
 
-def as_table(covariates: Any, wanted: Sequence[str]) -> Table:
-    """The wanted columns.
+def as_table(covariates: Any, wanted: Sequence[str], computed: Collection[str]) -> Table:
+    """The wanted columns. Numbers that are ``computed`` with become doubles, as integers can overflow.
 
     Raises:
         ValueError: Naming a column that is absent, or has a missing value.
@@ -33,7 +33,7 @@ def as_table(covariates: Any, wanted: Sequence[str]) -> Table:
     import pandas as pd
 
     if isinstance(covariates, list | tuple) and covariates and all(map(_has_names, covariates)):
-        return _stacked([as_table(each, wanted) for each in covariates])
+        return _stacked([as_table(each, wanted, computed) for each in covariates])
     if not _has_names(covariates):
         raise TypeError(
             f"covariates must be a DataFrame, a dict of columns or a list of either, not {covariates!r:.60}"
@@ -45,6 +45,9 @@ def as_table(covariates: Any, wanted: Sequence[str]) -> Table:
         if present.count(name) > 1:
             raise ValueError(f"the covariates have {present.count(name)} columns called {name!r}")
     columns = {name: _column(covariates[name], name) for name in wanted}
+    for name, column in columns.items():
+        if name in computed and isinstance(column, np.ndarray) and column.dtype.kind in "iuf":
+            columns[name] = column.astype(float, copy=False)
     shapes = [column.shape for column in columns.values()]
     try:
         shape = (len(covariates),) if hasattr(covariates, "columns") else np.broadcast_shapes(*shapes)

@@ -78,6 +78,8 @@ def test_cumulative_incidence_and_removing_a_cause():
     for cause in (1, 2):
         expected = [incidence(0, min(t, 30), cause) for t in times]
         np.testing.assert_allclose(RISKS.cumulative_incidence(times, cause), expected, rtol=1e-9)
+    cured = lj.cure(type(RISKS))(*RISKS.params.values(), 0.25)
+    np.testing.assert_allclose(cured.cumulative_incidence(times, 2), 0.75 * np.array(expected), rtol=1e-9)
     assert RISKS.without(2).params == {"shape": 0.7, "scale": 4.0}
     with pytest.raises(ValueError, match="from 1 to 2"):
         RISKS.without(3)

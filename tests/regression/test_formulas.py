@@ -96,3 +96,10 @@ def test_what_a_regression_cannot_take():
         lj.fit("rtgle", TIME, covariates=TABLE, formula="temp")
     with pytest.raises(ValueError, match="are not units"):
         lj.fit("weibull", lj.Sample.type2(TIME[:4], r2=2), covariates=TABLE, formula="temp")
+
+
+def test_whole_numbers_do_not_overflow():
+    cycles = 3_000_000 * TABLE["load kg"]
+    whole, real = (fit("I(cycles**3)", {"cycles": x}) for x in (cycles, cycles * 1.0))
+    assert whole.params == real.params
+    assert whole.at({"cycles": 9_000_000}).scale == pytest.approx(real.distribution.scale[3])
