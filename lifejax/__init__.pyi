@@ -68,6 +68,7 @@ from ._inference.bias import ml_bias as ml_bias
 from ._inference.fit import Fit as Fit
 from ._inference.fit import RegressionFit as RegressionFit
 from ._inference.fit import fit as fit
+from ._inference.incidence import aalen_johansen as aalen_johansen
 from ._inference.information import fisher_information as fisher_information
 from ._inference.kaplan_meier import kaplan_meier as kaplan_meier
 from ._inference.likelihood_ratio import likelihood_ratio_test as likelihood_ratio_test
