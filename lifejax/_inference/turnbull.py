@@ -128,7 +128,5 @@ def _self_consistent(failed: np.ndarray, watched: np.ndarray, weights: np.ndarra
         expected = np.maximum(masses * _totals(failed[0], failed[1], weights / chance, cells), 0.0)
         masses = expected / _totals(watched[0], watched[1], weights / seen, cells)
         masses, earlier = masses / masses.sum(), chance
-    warn(
-        "Turnbull's estimate did not converge, so it is approximate. The windows may overlap too little"
-    )
+    warn("Turnbull's estimate did not converge, so it is approximate. The windows may overlap too little")
     return masses

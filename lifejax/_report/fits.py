@@ -5,87 +5,80 @@ from __future__ import annotations
 import math
 from collections import Counter
 from collections.abc import Mapping, Sequence
-from functools import partial
 from typing import Any
 
 import numpy as np
 
-from .. import plot
 from .._compare import Comparison
-from .._inference.fit import Fit
+from .._inference.fit import Fit, RegressionFit
+from .._inference.no_failures import has_bound
 from .._inference.page import decimals, number
-from .._inference.risk_sets import has_order
 from .._inference.summary import CRITERIA, describe_sample, summary_page
 from .._status import Status
-from .document import Document, Drawing
+from . import figures, tables
+from .document import Document
+from .request import Request
 
 _MOST_FAMILIES, _MOST_GROUPS = 5, 10
-_PERCENTS = (1, 10, 50, 90)
 
 
-def _drawings(fits: Any, **band: Any) -> dict[str, Drawing]:
-    return {
-        "Survival, with the data as steps": partial(plot.sf, fits, **band),
-        "Density, with the data as a histogram": partial(plot.pdf, fits, **band),
-        "Hazard": partial(plot.hazard, fits, **band),
-        "Weibull probability plot": partial(plot.weibull, fits, **band),
-        "PP plot": partial(plot.pp, fits),
-        "QQ plot": partial(plot.qq, fits),
-    }
-
-
-def _data_only(fits: Mapping[str, Fit]) -> dict[str, Drawing]:
-    readable = [fit for fit in fits.values() if fit.status != Status.INVALID_DATA]
-    drawings: dict[str, Drawing] = {"The data's survival": partial(plot.sf, fits)} if readable else {}
-    if any(fit.sample.failures > 0 for fit in readable):
-        drawings["The data on Weibull paper"] = partial(plot.weibull, fits)
-    return drawings
-
-
-def of_single(page: Document, fit: Fit, level: float) -> None:
-    summary = summary_page(fit, level)
+def of_single(page: Document, fit: Fit, request: Request) -> None:
+    summary = summary_page(fit, request.level)
     page.title = summary.title
-    page.text(f"Sample: {describe_sample(fit)}")
+    formulas = tables.formulas(fit) if isinstance(fit, RegressionFit) else []
+    page.text(f"Sample: {describe_sample(fit)}", *(f"Formula: {formula}" for formula in formulas))
     status = f"{fit.status.name}: {fit.message}"
     page.text(status if fit.ok else f"No estimate. {status}", kind="" if fit.ok else "warning")
     page.heading("Estimates" if fit.ok else "Where the search ended")
-    page.table(summary.table)
-    page.text(*(line.replace("   ", ", ") for line in summary.below), kind="aside")
+    page.table(
+        tables.with_tests(summary.table, fit) if isinstance(fit, RegressionFit) and fit.ok else summary.table
+    )
+    page.text(*(line.replace("   ", ", ") for line in summary.below if line not in formulas), kind="aside")
     if fit.status == Status.INVALID_DATA:
         return
-    page.heading("Plots")
-    page.figures(_drawings(fit, level=level) if fit.ok else _data_only({fit.family.name: fit}))
+    named = {fit.family.name: fit}
     if not fit.ok:
+        page.heading("Plots")
+        page.figures(figures.of_data(named))
+        if has_bound(fit) and fit._estimator.is_likelihood and not formulas:
+            tables.quantiles(page, named, request._replace(interval="wald", side="lower"))
+            page.text(
+                "With no failures and one free parameter, these one-sided bounds are exact.", kind="aside"
+            )
         return
-    if fit.status == Status.BOUNDARY and fit._estimator.has_errors:
+    if isinstance(fit, RegressionFit):
+        tables.terms(page, {fit.family.name: fit})
+    _plots(page, "Plots", fit, request)
+    if not formulas or request.at is not None:
+        tables.quantiles(page, named, request)
+    _goodness(page, fit)
+
+
+def _plots(page: Document, heading: str, fit: Fit, request: Request) -> None:
+    page.heading(heading)
+    page.figures(figures.of_one(fit, request))
+    if isinstance(fit, RegressionFit) and len(fit._formulas.variables) > figures.MOST_COVARIATES:
+        page.text(
+            f"Each kind of plot is drawn for the first {figures.MOST_COVARIATES} covariates.", kind="aside"
+        )
+    if fit.status == Status.BOUNDARY and fit._estimator.has_errors and request.interval == "wald":
         page.text(
             "Bands and intervals hold a parameter that is on its bound, and so are too narrow.", kind="aside"
         )
-    _quantiles(page, fit, level)
-    if has_order(fit.sample):
+
+
+def _goodness(page: Document, fit: Fit) -> None:
+    try:
         goodness = fit.gof()._page()
-        page.heading("Goodness of fit")
-        page.table(goodness.table)
-        page.text(*goodness.below, kind="aside")
+    except ValueError:  # The censoring hides the order of the failures.
+        return
+    page.heading("Goodness of fit")
+    page.table(goodness.table)
+    page.text(*goodness.below, kind="aside")
 
 
-def _quantiles(page: Document, fit: Fit, level: float) -> None:
-    u = np.array(_PERCENTS) / 100
-    header, columns = (
-        ["failed", f"by {fit.sample.label or 'time'}"],
-        [np.asarray(fit.distribution.ppf(u))] * (not fit._estimator.has_errors),
-    )
-    if fit._estimator.has_errors:
-        transform = "log" if fit.distribution.support()[0] >= 0 else None
-        found = fit.estimate(lambda d: d.ppf(u), level, transform=transform)
-        header += ["std. error", f"{100 * level:g}% low", f"{100 * level:g}% high"]
-        columns = list(found)
-    page.heading("Quantiles")
-    rows = [[f"{percent}%", *map(number, row)] for percent, *row in zip(_PERCENTS, *columns, strict=True)]
-    page.table([header, *rows])
-
-
-def of_batch(page: Document, batch: Fit, labels: Sequence[Any] | None, level: float) -> None:
+def of_batch(page: Document, batch: Fit, labels: Sequence[Any] | None, request: Request) -> None:
+    level = request.level
     places = list(np.ndindex(batch.sample.batch_shape))
     names = [", ".join(map(str, place)) for place in places] if labels is None else list(map(str, labels))
     if len(names) != len(places):
@@ -93,6 +86,8 @@ def of_batch(page: Document, batch: Fit, labels: Sequence[Any] | None, level: fl
     summary = summary_page(batch, level)
     page.title = summary.title
     page.text(f"{len(places)} groups, {summary.above[1]}")
+    if isinstance(batch, RegressionFit):
+        page.text(*(f"Formula: {formula}" for formula in tables.formulas(batch)))
     page.heading("Estimates")
     intervals = batch.confint(level, "transformed") if batch._estimator.has_errors else {}
     columns: list[tuple[str, Any]] = []
@@ -113,16 +108,17 @@ def of_batch(page: Document, batch: Fit, labels: Sequence[Any] | None, level: fl
         page.text(f"{len(failed) - 20} more groups have no estimate.", kind="warning")
     page.heading("Plots")
     if len(places) > _MOST_GROUPS:
-        page.text(f"The first {_MOST_GROUPS} of {len(places)} groups.", kind="aside")
+        page.text(f"The first {_MOST_GROUPS} of {len(places)} groups are shown from here on.", kind="aside")
     seen, shown = Counter[str](), {}
     for name, i in list(zip(names, places, strict=True))[:_MOST_GROUPS]:
         seen[name] += 1
         shown[name if seen[name] == 1 else f"{name} ({seen[name]})"] = batch[i]
-    drawings = _drawings(shown, level=level)
-    if len(shown) > 3:
-        del drawings["Density, with the data as a histogram"]
-        drawings["Density"] = partial(plot.pdf, shown, data=False)
-    page.figures(drawings if any(fit.ok for fit in shown.values()) else _data_only(shown))
+    good = {name: fit for name, fit in shown.items() if fit.ok}
+    page.figures(figures.of_several(shown, request, share_data=False) if good else figures.of_data(shown))
+    if good and isinstance(batch, RegressionFit):
+        tables.terms(page, good, "group")
+        if request.at is not None:
+            tables.quantiles(page, good, request, "group")
 
 
 def _span(ends: Sequence[float]) -> str:
@@ -131,7 +127,7 @@ def _span(ends: Sequence[float]) -> str:
     )
 
 
-def of_comparison(page: Document, comparison: Comparison) -> None:
+def of_comparison(page: Document, comparison: Comparison, request: Request) -> None:
     rows, fits = comparison.rows, comparison.fits
     criterion = CRITERIA.get(comparison.criterion, comparison.criterion.upper())
     page.title = f"Families fitted by {comparison.method}, ranked by {criterion}"
@@ -144,19 +140,39 @@ def of_comparison(page: Document, comparison: Comparison) -> None:
     statistics = [key for key in ("ks", "cvm", "ad") if any(not math.isnan(row[key]) for row in rows)]
     table = [["family", "status", "k", *columns.values(), *map(str.upper, statistics)]]
     for row in rows:
-        figures = [decimals(row[key]) for key in columns] + [decimals(row[key], 4) for key in statistics]
-        table.append([row["family"], row["status"], row["n_params"], *figures])
+        cells = [decimals(row[key]) for key in columns] + [decimals(row[key], 4) for key in statistics]
+        table.append([row["family"], row["status"], row["n_params"], *cells])
     page.table(table, (0, 1))
+    best = dict(list(good.items())[:_MOST_FAMILIES])
     if fits:
         page.heading("Plots")
         if len(good) > _MOST_FAMILIES:
             page.text(
                 f"The best {_MOST_FAMILIES} of the {len(good)} families with an estimate.", kind="aside"
             )
-        best = dict(list(good.items())[:_MOST_FAMILIES])
-        page.figures(_drawings(best) if best else _data_only(dict(list(fits.items())[:1])))
+        first = dict(list(fits.items())[:1])
+        page.figures(figures.of_several(best, request, share_data=True) if best else figures.of_data(first))
     page.heading("Estimates")
     page.table([["family", "estimates"], *([row["family"], _estimates(row)] for row in rows)], (0, 1))
+    regressions = {label: fit for label, fit in fits.items() if isinstance(fit, RegressionFit)}
+    if regressions:
+        lines = ([label, "; ".join(tables.formulas(fit))] for label, fit in regressions.items())
+        page.table([["family", "formula"], *lines], (0, 1))
+    if best:
+        _of_best(page, best, request)
+
+
+def _of_best(page: Document, best: Mapping[str, Fit], request: Request) -> None:
+    label, fit = next(iter(best.items()))
+    if isinstance(fit, RegressionFit):
+        if request.at is not None:
+            tables.quantiles(page, best, request, "family")
+        _plots(page, f"The best family: {label}", fit, request)
+        page.table(tables.with_tests(summary_page(fit, request.level).table, fit))
+        tables.terms(page, {label: fit}, "family")
+    elif parts := figures.of_parts(fit, request):
+        page.heading(f"The best family: {label}")
+        page.figures(parts)
 
 
 def _estimates(row: Mapping[str, Any]) -> str:

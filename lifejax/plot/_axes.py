@@ -10,6 +10,13 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 INK, GUIDE = "0.2", "0.55"
+MARKS: dict[str, Any] = {
+    "linestyle": "none",
+    "marker": "o",
+    "markersize": 3.5,
+    "markeredgewidth": 0,
+    "alpha": 0.85,
+}
 _LONGEST = 64
 _MOST_POINTS = 1500
 

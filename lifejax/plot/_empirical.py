@@ -10,14 +10,17 @@ import numpy as np
 from .._data import arrange
 from .._inference.kaplan_meier import SurvivalCurve
 from .._inference.kaplan_meier import kaplan_meier as estimate_steps
-from ._axes import axes, finish, new_line, thinned
-from ._subjects import Subject, time_label
+from .._inference.sides import two_sided_level
+from ._axes import axes, new_line, thinned
+from ._bands import Band
+from ._legend import finish_clear
+from ._subjects import Subject, condition, time_label
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
-GIVEN_ENTRY = " after first entry"
 _MOST_MARKS = 200
+_LEAST_SURVIVAL = 1e-12
 
 
 def _before(steps: SurvivalCurve) -> np.ndarray:
@@ -28,6 +31,34 @@ def observed_times(subject: Subject) -> np.ndarray:
     assert subject.sample is not None
     times = np.array(subject.sample.bounds)[:, subject.sample.counts > 0]
     return times[np.isfinite(times)]
+
+
+def start_of_steps(subject: Subject, x: np.ndarray) -> float:
+    return max(min(x[0], observed_times(subject).min()), subject.window.entry)
+
+
+def share_at_zero(subject: Subject) -> float:
+    """The estimated share of the units that failed at exactly 0."""
+    steps = subject.steps
+    return float(np.sum((_before(steps) - steps.survival)[(steps.time == 0) & (steps.since == 0)]))
+
+
+def draw_records(ax: Axes, subject: Subject, colour: Any, label: str | None) -> None:
+    """Ticks along the time axis, since records give no estimate of the law."""
+    times = np.unique(observed_times(subject))
+    along = ax.get_xaxis_transform()
+    ax.plot(times, np.full(len(times), 0.03), "|", color=colour, markersize=10, transform=along, label=label)
+
+
+def draw_band_of_steps(
+    ax: Axes, band: Band, time: np.ndarray, ends: tuple[np.ndarray, np.ndarray], colour: Any, labelled: bool
+) -> None:
+    edges = np.array(ends)[{"both": [0, 1], "lower": [0], "upper": [1]}[band.side]]
+    # An estimate that ends at 0 or 1 has no band there, but the step before it has.
+    edges[:, 1:] = np.where(np.isnan(edges[:, 1:]), edges[:, :-1], edges[:, 1:])
+    if np.isfinite(edges).any():
+        kept = thinned(len(time))
+        band.draw(ax, time[kept], edges[:, kept], colour, labelled, step="post")
 
 
 def draw_steps(
@@ -75,10 +106,15 @@ def draw_steps(
 
 
 def histogram(subject: Subject, bins: Any) -> tuple[np.ndarray, np.ndarray]:
-    """Heights and edges. A bar's area is the estimated probability of its bin, which allows for censoring."""
+    """Heights and edges. A bar's area is the estimated probability of its bin, which allows for censoring.
+
+    The share that a law puts at exactly 0 has no density, and is left out.
+    """
     assert subject.sample is not None
     steps = subject.steps
     falls = (steps.survival < _before(steps)) & np.isfinite(steps.time)
+    if subject.has_atom:
+        falls &= steps.time > 0
     since, time, before, after = (a[falls] for a in (steps.since, steps.time, _before(steps), steps.survival))
     if subject.law is not None:
         since = np.where(since == -np.inf, np.minimum(float(subject.law.support()[0]), time), since)
@@ -101,36 +137,52 @@ def histogram(subject: Subject, bins: Any) -> tuple[np.ndarray, np.ndarray]:
 def positions(subject: Subject) -> tuple[np.ndarray, np.ndarray]:
     """Times and the estimate of log S there: mid-step at a failure, and at the end of an interval.
 
-    With late entry the estimate is conditional, and the subject's law supplies the survival up to the entry.
+    Under truncation the estimate is conditional, and the subject's law supplies what lies outside the window.
     """
+    if subject.has_records:
+        return _positions_of_records(subject)
     steps = subject.steps
     before = _before(steps)
-    survival = np.where(steps.since == steps.time, 0.5 * (before + steps.survival), steps.survival)
-    shown = np.flatnonzero((steps.survival < before) & (survival > 1e-12) & np.isfinite(steps.time))
+    # A law with a probability at 0 takes the whole of that step at once, as the data do.
+    is_point = (steps.since == steps.time) & ((steps.time != 0) | (not subject.has_atom))
+    survival = np.where(is_point, 0.5 * (before + steps.survival), steps.survival)
+    shown = np.flatnonzero((steps.survival < before) & (survival > _LEAST_SURVIVAL) & np.isfinite(steps.time))
     shown = shown[thinned(len(shown))]
-    late = subject.law is not None and subject.first_entry > -np.inf
-    return steps.time[shown], np.log(survival[shown]) + (subject.logsf(subject.first_entry) if late else 0.0)
+    if subject.law is None:
+        return steps.time[shown], np.log(survival[shown])
+    return steps.time[shown], subject.window.among_all(subject.logsf, survival[shown])
 
 
-def kaplan_meier(data: Any, *, level: float | None = 0.95, ax: Axes | None = None) -> Axes:
-    """The Kaplan-Meier steps, or Turnbull's for interval data, with a tick at each censored time.
+def _positions_of_records(subject: Subject) -> tuple[np.ndarray, np.ndarray]:
+    """The cumulative hazard at the k-th record has the gamma law of shape k, whose median is taken."""
+    from scipy.special import gammaincinv
+
+    times = np.unique(observed_times(subject))
+    return times, -gammaincinv(np.arange(1, len(times) + 1), 0.5)
+
+
+def kaplan_meier(
+    data: Any, *, level: float | None = 0.95, side: str = "both", ax: Axes | None = None
+) -> Axes:
+    """The steps of ``lifejax.kaplan_meier``, with a tick at each censored time.
 
     Args:
         data: Exact times or a ``Sample``, or a dict of them by label.
         level: That of the pointwise band, or None for no band. Turnbull's estimate has none.
+        side: ``lower`` or ``upper`` for a one-sided bound in place of the band.
     """
     named = data if isinstance(data, Mapping) else {"": data}
     found = [Subject(str(name), None, arrange.as_sample(sample)) for name, sample in named.items()]
-    bands = [estimate_steps(subject.sample, 0.95 if level is None else level) for subject in found]
+    band = Band("wald", 0.95 if level is None else level, side)
+    curves = [estimate_steps(subject.sample, two_sided_level(band.level, side)) for subject in found]
     ax = axes(ax)
-    for place, (subject, band) in enumerate(zip(found, bands, strict=True)):
-        colour = new_line(ax, place, subject.name or band.method.title(), {"linewidth": 1.0}).get_color()
+    for place, (subject, curve) in enumerate(zip(found, curves, strict=True)):
+        colour = new_line(ax, place, subject.name or curve.method.title(), {"linewidth": 1.0}).get_color()
         times = observed_times(subject)
         start = 0.0 if times.min() >= 0 else times.min() - 0.05 * np.ptp(times)
-        draw_steps(ax, subject, max(start, subject.first_entry), colour, None)
-        if level is not None and np.isfinite(band.low).any():
-            time, low, high = (a[thinned(len(a))] for a in (band.time, band.low, band.high))
-            ax.fill_between(time, low, high, step="post", color=colour, alpha=0.15, linewidth=0)
+        draw_steps(ax, subject, max(start, subject.window.entry), colour, None)
+        if level is not None:
+            labelled = side != "both" and place == len(found) - 1
+            draw_band_of_steps(ax, band, curve.time, (curve.low, curve.high), colour, labelled)
     ax.set_ylim(-0.02, 1.02)
-    late = any(subject.first_entry > 0 for subject in found)
-    return finish(ax, time_label(found), "Survival probability" + GIVEN_ENTRY * late)
+    return finish_clear(ax, time_label(found), "Survival probability" + condition(found))

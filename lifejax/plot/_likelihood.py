@@ -8,11 +8,14 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from .._inference.checks import critical_value
-from .._inference.fit import Fit
+from .._inference.fit import Fit, RegressionFit
 from ._axes import GUIDE, INK, axes, draw, finish, new_line
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
+
+# Beyond this correlation, a region is thinner than a cell of the default grid.
+_MOST_CORRELATION = 0.99
 
 
 def _free(fit: Fit, count: int) -> list[str]:
@@ -91,6 +94,13 @@ def contour(
     ordered = sorted(set(np.atleast_1d(levels).tolist()), reverse=True)
     for level in ordered:
         critical_value(level)
+    if values is None and isinstance(fit, RegressionFit) and len(set(names) & fit.params.keys()) == 2:
+        first, second = map(list(fit.params).index, names)
+        if abs(correlation := fit._estimate.correlation[first, second]) > _MOST_CORRELATION:
+            raise ValueError(
+                f"{names[0]} and {names[1]} have a correlation of {correlation:.4f}, so their regions are "
+                "too thin to draw: centre the covariate, as in center(x), or give a fine grid as values"
+            )
     found = fit.profile(names, values)
     # The root of the fall is nearly linear in the parameters, so it interpolates well on a coarse grid.
     depth = np.sqrt(np.clip(found.maximum - found.loglik.T, 0.0, 100.0))

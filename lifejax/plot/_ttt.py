@@ -7,8 +7,17 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 import numpy as np
 
 from .._data import arrange
-from ._axes import GUIDE, INK, axes, draw, finish, new_line, thinned
-from ._subjects import Subject, evaluate, is_data, shared_data, subjects
+from ._axes import GUIDE, INK, axes, draw, new_line, thinned
+from ._legend import finish_clear
+from ._subjects import (
+    Subject,
+    evaluate,
+    is_data,
+    require_no_covariates,
+    shared_data,
+    subjects,
+    without_shares,
+)
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -27,7 +36,7 @@ class _Observed(NamedTuple):
     """Whether nothing survives it."""
 
 
-def ttt(subject: Any, *, ax: Axes | None = None, **style: Any) -> Axes:
+def ttt(subject: Any, *, at: Any = None, ax: Axes | None = None, **style: Any) -> Axes:
     """The scaled total time on test against the share that has failed.
 
     It is concave for a rising hazard, convex for a falling one, convex and then concave for a bathtub, and
@@ -37,12 +46,15 @@ def ttt(subject: Any, *, ax: Axes | None = None, **style: Any) -> Axes:
     Args:
         subject: Exact times or a ``Sample``; or fits, which are drawn over their data, or distributions, as
             for ``sf``.
+        at: As for ``sf``.
 
     Raises:
-        ValueError: For negative times, left or interval censoring, and a distribution with no finite mean.
+        ValueError: For negative times, left or interval censoring, right truncation, records, and a
+            distribution with no finite mean.
     """
-    alone = is_data(subject)
-    found = [Subject("", None, arrange.as_sample(subject))] if alone else subjects(subject)
+    if alone := is_data(subject):
+        require_no_covariates(at)
+    found = [Subject("", None, arrange.as_sample(subject))] if alone else subjects(subject, at)
     shared = shared_data(found)
     observed = {s: _observed(s) for s in found if s.sample is not None}
     curves = {s: _fitted(s, observed.get(s)) for s in found if s.law is not None}
@@ -59,15 +71,17 @@ def ttt(subject: Any, *, ax: Axes | None = None, **style: Any) -> Axes:
         if each in curves:
             draw(ax, line, _SHARES, curves[each])
     ax.set(xlim=(0, 1), ylim=(0, 1))
-    return finish(ax, "Share failed", "Scaled total time on test")
+    return finish_clear(ax, "Share failed", "Scaled total time on test")
 
 
 def _origin(subject: Subject) -> float:
-    return max(0.0, subject.first_entry)
+    return max(0.0, subject.window.entry)
 
 
 def _observed(subject: Subject) -> _Observed:
     """The area under the Kaplan-Meier steps, which on a complete sample is the total time on test over n."""
+    if subject.window.limit < np.inf:
+        raise ValueError("under right truncation, the time on test does not show the shape of the hazard")
     steps = subject.steps
     if np.any(steps.since < steps.time):
         raise ValueError("the time on test is unknown where a failure is left- or interval-censored")
@@ -77,7 +91,8 @@ def _observed(subject: Subject) -> _Observed:
     area = np.cumsum(before * np.diff(steps.time, prepend=_origin(subject)))
     falls = np.flatnonzero(steps.survival < before)
     if not len(falls) or area[falls[-1]] == 0:
-        raise ValueError("the total time on test needs a failure after the start of the test")
+        where = f", and there is none with {subject.name}" if subject.at else ""
+        raise ValueError(f"the total time on test needs a failure after the start of the test{where}")
     last = falls[-1]
     failed, area = (
         np.append(0.0, a[falls[thinned(len(falls))]] / a[last]) for a in (1 - steps.survival, area)
@@ -94,7 +109,12 @@ def _fitted(subject: Subject, observed: _Observed | None) -> np.ndarray:
         raise ValueError(f"{subject.name} has no finite mean, so its total time on test cannot be scaled")
     end = np.inf if observed is None or (observed.is_whole and has_mean) else observed.last
     first, last = np.exp(subject.logsf([origin, end]))
+    if subject.has_atom and subject.window.entry < 0:
+        first = 1.0
     survival = first + (last - first) * _SHARES
     time = np.concatenate([[origin], evaluate(law.isf, survival[1:-1]), [end]])
-    area = np.where(time < np.inf, time, 0.0) * survival + np.asarray(law.incomplete_moment(1, time))
+    share, inner = without_shares(law)
+    area = np.where(time < np.inf, time, 0.0) * survival + share * np.asarray(
+        inner.incomplete_moment(1, time)
+    )
     return (area - area[0]) / (area[-1] - area[0])

@@ -1,9 +1,12 @@
 """Samples and fits that the plot and report tests share."""
 
 import functools
+from pathlib import Path
 
 import jax.numpy as jnp
 import numpy as np
+import pandas as pd
+from matplotlib.figure import Figure
 from scipy import stats
 
 import lifejax as lj
@@ -36,3 +39,33 @@ def small_study():
     return lj.simulate(
         laws, n=[10, 30], methods={"mle": "mle", "_$own$": shaky}, replications=60, progress=False
     )
+
+
+DATA = Path(__file__).parents[2] / "examples" / "data"
+MOTORS, VETERAN = (pd.read_csv(DATA / f"{name}.csv") for name in ("motors", "veteran"))
+
+
+@functools.cache
+def motors():
+    sample = lj.Sample.right_censored(MOTORS.time, MOTORS.event)
+    return lj.fit("weibull", sample, covariates=MOTORS, formula="arrhenius(temp)")
+
+
+@functools.cache
+def veteran():
+    sample = lj.Sample.right_censored(VETERAN.time, VETERAN.event)
+    return lj.fit("weibull", sample, covariates=VETERAN, formula="karno + celltype")
+
+
+def drawn(plot, *arguments, **options):
+    return plot(*arguments, ax=Figure().subplots(), **options)
+
+
+def points(ax, label):
+    (line,) = (line for line in ax.lines if line.get_label() == label)
+    return line.get_xydata().T
+
+
+def band_at(ax, x, place=0):
+    outline = ax.collections[place].get_paths()[0].vertices
+    return np.unique(outline[outline[:, 0] == x, 1])

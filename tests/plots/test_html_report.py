@@ -5,8 +5,8 @@ from xml.etree import ElementTree
 
 import numpy as np
 import pytest
-from plotted import SAMPLES, TIMES, fitted, small_study
-from scipy import stats
+from plotted import MOTORS, SAMPLES, TIMES, fitted, motors, small_study
+from scipy import constants, stats
 
 import lifejax as lj
 from lifejax._report import write_report
@@ -86,6 +86,38 @@ def test_a_comparison(report):
     assert len(page.pictures) == 5 and "Not drawn: Weibull probability plot" in page.text
 
 
+def test_a_regression_with_predictions(report):
+    fit = motors()
+    page = report(fit, at=[{"temp": 130}, {"temp": 150}], side="lower")
+    assert "Formula: log(scale) ~ arrhenius(temp)" in page.texts and "Not drawn" not in page.text
+    shape, intercept, energy = fit.params.values()
+    law = stats.weibull_min(shape, scale=np.exp(intercept + energy / (constants.k / constants.e * 403.15)))
+    first = page.texts.index("temp = 130")
+    assert float(page.texts[first + 2]) == pytest.approx(law.ppf(0.01), rel=1e-5)
+    assert "95% low" in page.texts and "Likelihood-ratio tests of the terms" in page.texts
+    assert len(page.pictures) == 7 and "use: temp = 130" in page.pictures[1]
+    assert "upper bound" in page.pictures[1] and "lower bound" in page.pictures[2]
+    with pytest.raises(ValueError, match="no column 'temp'"):
+        report(fit, at=[{"tmp": 130}])
+
+
+def test_regressions_compared_keep_their_levels_as_text(report):
+    table = {"$a$": np.where(MOTORS.temp > 180, MARKUP, "_cool")}
+    sample = lj.Sample.right_censored(MOTORS.time, MOTORS.event)
+    ranking = lj.compare(sample, ["weibull"], covariates=table, formula="`$a$`")
+    page = report(ranking, at=[{"$a$": MARKUP}])
+    assert "Not drawn" not in page.text and f"$a$ = {MARKUP}" in page.texts
+    assert "The best family: weibull" in page.texts and MARKUP in page.pictures[-1]
+
+
+def test_regressions_by_group(report):
+    batch = lj.Sample.right_censored([MOTORS.time, 2 * MOTORS.time], MOTORS.event)
+    fits = lj.fit("weibull", batch, covariates=MOTORS, formula="arrhenius(temp)")
+    page = report(fits, labels=["a", "b"], at={"temp": 130})
+    once, twice = (float(page.texts[i + 1]) for i, text in enumerate(page.texts) if text == "50%")
+    assert twice == pytest.approx(2 * once, rel=1e-4) and len(page.pictures) == 3
+
+
 def test_a_study(report):
     study = small_study()
     page = report(study)
@@ -109,5 +141,7 @@ def test_a_failed_write_keeps_the_old_page(tmp_path, monkeypatch):
 def test_mistakes_are_named(report):
     with pytest.raises(TypeError, match="a fit, a comparison or a study"):
         report(lj.Weibull(1, 1))
+    with pytest.raises(ValueError, match="has none"):
+        report(fitted("complete"), at=[{"temp": 130}])
     with pytest.raises(ValueError, match="1 labels for 2 fits"):
         report(lj.fit(lj.Weibull, [TIMES, TIMES]), labels=["a"])

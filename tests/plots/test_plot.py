@@ -2,7 +2,7 @@ import matplotlib
 import numpy as np
 import pytest
 from matplotlib.figure import Figure
-from plotted import ENTRY, FAILED, SEEN, TIMES, fitted, small_study
+from plotted import ENTRY, FAILED, SEEN, TIMES, fitted, points, small_study
 from scipy import integrate, optimize, stats
 
 import lifejax as lj
@@ -15,11 +15,6 @@ KAPLAN_MEIER = stats.ecdf(stats.CensoredData.right_censored(SEEN, ~FAILED)).sf
 @pytest.fixture
 def ax():
     return Figure().subplots()
-
-
-def points(ax, label):
-    (line,) = (line for line in ax.lines if line.get_label() == label)
-    return line.get_xydata().T
 
 
 def legend(ax):
@@ -195,7 +190,7 @@ def test_labels_are_never_mathtext_or_hidden(ax, tmp_path):
         (lambda ax: lj.plot.pdf(lj.Weibull(np.ones(99), 1), ax=ax), ValueError, "99 curves"),
         (lambda ax: lj.plot.pdf(lj.Weibull(1, 1), (0, np.inf), ax=ax), ValueError, "finite"),
         (lambda ax: lj.plot.pdf(lj.Weibull(1, 1), ax=[ax]), TypeError, "one matplotlib Axes"),
-        (lambda ax: lj.plot.sf(fitted("right"), band="profile", ax=ax), ValueError, "band"),
+        (lambda ax: lj.plot.sf(fitted("right"), band="exact", ax=ax), ValueError, "band"),
         (lambda ax: lj.plot.qq(lj.Weibull(1, 1), ax=ax), ValueError, "no data of its own"),
         (lambda ax: lj.plot.weibull([-1.0, 2.0], ax=ax), ValueError, "not positive"),
         (lambda ax: lj.plot.profile(fitted("right"), ax=ax), ValueError, "shape, scale"),
