@@ -45,12 +45,18 @@ def of_several(fits: Mapping[str, Fit], request: Request, share_data: bool) -> d
 def of_data(fits: Mapping[str, Fit]) -> dict[str, Drawing]:
     """For fits with no estimate."""
     readable = [fit for fit in fits.values() if fit.status != Status.INVALID_DATA]
-    if len(fits) == len(readable) == 1 and isinstance(readable[0], RegressionFit):
-        return _by_group(readable[0], "The data's survival")
+    lone = readable[0] if len(fits) == len(readable) == 1 else None
+    if isinstance(lone, RegressionFit) and lone._formulas.variables:
+        return _by_group(lone, "The data's survival")
     drawings: dict[str, Drawing] = {"The data's survival": partial(plot.sf, fits)} if readable else {}
     if any(fit.sample.failures > 0 for fit in readable):
         drawings["The data on Weibull paper"] = partial(plot.weibull, fits)
     return drawings
+
+
+def of_bound(fit: Fit, level: float) -> dict[str, Drawing]:
+    """For a fit that has no failures, and a bound all the same."""
+    return {"The lower bound on survival": partial(plot.sf, fit, level=level, side="lower")}
 
 
 def of_parts(fit: Fit, request: Request, at: settings.Setting | None = None) -> dict[str, Drawing]:

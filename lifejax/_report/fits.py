@@ -39,8 +39,9 @@ def of_single(page: Document, fit: Fit, request: Request) -> None:
     named = {fit.family.name: fit}
     if not fit.ok:
         page.heading("Plots")
-        page.figures(figures.of_data(named))
-        if has_bound(fit) and fit._estimator.is_likelihood and not formulas:
+        bounded = has_bound(fit) and fit._estimator.is_likelihood and not formulas and request.level > 0.5
+        page.figures(figures.of_bound(fit, request.level) if bounded else figures.of_data(named))
+        if bounded:
             tables.quantiles(page, named, request._replace(interval="wald", side="lower"))
             page.text(
                 "With no failures and one free parameter, these one-sided bounds are exact.", kind="aside"

@@ -70,10 +70,11 @@ def quantiles(page: Document, fits: Mapping[str, Fit], request: Request, title: 
             for j, percent in enumerate(_PERCENTS):
                 cells = [_time(found[name][i, j]) for name in columns]
                 rows.append([label, settings.in_words(setting), f"{percent}%", *cells])
-    header = [title, "at" if any(row[1] for row in rows) else None, "failed", *columns.values()]
+    header = [title, "at" if isinstance(first, RegressionFit) else None, "failed", *columns.values()]
     kept = [i for i, name in enumerate(header) if name is not None]
     page.heading("Predictions" if header[1] else "Quantiles")
-    page.table([[row[i] for i in kept] for row in (header, *rows)], range(kept.index(2) + 1))
+    table: list[Any] = [header, *rows]
+    page.table([[row[i] for i in kept] for row in table], range(kept.index(2) + 1))
     if first.ok and request.can_bound(first):
         what = "intervals" if request.side == "both" else "one-sided bounds"
         page.text(f"The {what} are {_INTERVALS[request.interval]}.", kind="aside")

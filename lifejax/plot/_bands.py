@@ -16,7 +16,6 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 OPPOSITE = {"both": "both", "lower": "upper", "upper": "lower"}
-_METHODS = {"wald": "", "profile": "likelihood-ratio ", "bootstrap": ""}
 # A likelihood-ratio bound takes a search at each point.
 _SEARCHED_POINTS = 40
 
@@ -37,7 +36,7 @@ class Band(NamedTuple):
         if isinstance(band, bool):
             band = "wald" if band else None
         if band is not None:
-            one_of(band, "band", _METHODS)
+            one_of(band, "band", ("wald", "profile", "bootstrap"))
         for fit in fits:
             if band == "wald" and not fit._estimator.has_errors:
                 raise ValueError(
@@ -52,7 +51,7 @@ class Band(NamedTuple):
     @property
     def label(self) -> str:
         what = "band" if self.side == "both" else f"{self.side} bound"
-        return f"{100 * self.level:g}% {_METHODS[self.method or 'wald']}{what}"
+        return f"{100 * self.level:g}% {what}" + (" (LR)" if self.method == "profile" else "")
 
     def points(self, x: np.ndarray) -> np.ndarray:
         """Those of a curve's points at which its band is found. They are closest at the start."""

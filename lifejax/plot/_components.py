@@ -26,10 +26,11 @@ def components(
         x: With ``at``, ``bins`` and ``style``, as for ``pdf``.
     """
     subject = only_one(subjects(law, at), "components")
+    assert subject.law is not None
     share, inner = without_shares(subject.law)
     is_mixture, x = hasattr(inner, "weights"), grid([subject], x)
     if not has_components(subject.law):
-        raise ValueError(f"components draws a mixture or competing risks, not {type(subject.law).name}")
+        raise ValueError(f"components draws a mixture or competing risks, not {subject.law.name}")
     ax, x = axes(ax), x[(x != 0) | (not subject.has_atom)]
     name = "pdf" if is_mixture else "hazard"
     ylabel = draw_curves(name, [subject], x, Band(None, 0.95, "both"), True, bins, ax, style)
@@ -49,4 +50,5 @@ def components(
 
 def has_components(law: Any) -> bool:
     inner = without_shares(law)[1]
-    return hasattr(inner, "weights") or hasattr(inner, "cumulative_incidence")
+    adds_up = hasattr(inner, "weights") or hasattr(inner, "cumulative_incidence")
+    return adds_up and hasattr(inner, "components")

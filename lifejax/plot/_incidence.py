@@ -61,10 +61,11 @@ def cumulative_incidence(
         found = Subject("", None, arrange.as_sample(subject))
         return _steps_alone(found, x, Band(None if band is False else "wald", level, side), ax, style)
     found = only_one(subjects(subject, at), "cumulative_incidence")
+    assert found.law is not None
     inner = without_shares(found.law)[1]
     if not hasattr(inner, "cumulative_incidence"):
         raise ValueError(
-            f"{type(found.law).name} has no causes: fit competing_risks, or pass the sample for its steps"
+            f"{found.law.name} has no causes: fit competing_risks, or pass the sample for its steps"
         )
     chosen, x, sample = Band.of([found], band, level, side), grid([found], x), found.sample
     steps, known, title = None, 1.0, None
@@ -137,7 +138,8 @@ def _draw_steps(
         np.append(min(start, steps.time[0]), steps.time[kept]),
         np.append(0.0, steps.incidence[cause][kept]),
     )
-    return ax.plot(time, y / known, drawstyle="steps-post", **{"linewidth": 1.0, "zorder": 1.9} | style)[0]
+    style = {"drawstyle": "steps-post", "linewidth": 1.0, "zorder": 1.9} | style
+    return ax.plot(time, y / known, **style)[0]
 
 
 def _finish(ax: Axes, subject: Subject, x: np.ndarray, given: str, title: str | None) -> Axes:

@@ -14,32 +14,46 @@ if TYPE_CHECKING:
 
 # In the legend's font size: room for the ticks and the label of the x axis.
 _BELOW_THE_LABEL = 4.2
-# Columns side by side are narrower than as many framed legends.
-_OVERHANG = 1.1
+_PLACES = ("upper right", "upper left", "lower left", "lower right", "center right", "center left")
+_MOST_COLUMNS = 4
 
 
 def finish_clear(ax: Axes, xlabel: str, ylabel: str, title: str | None = None, loc: str = "best") -> Axes:
     """Label the axes. A legend with no free place goes below them, if the figure's layout will make room."""
+    title = title and plain(title)
+    legend: Any = finish(ax, xlabel, ylabel, title, loc).get_legend()
+    _space_long_ticks(ax)
+    if legend is None or not _covers_data(ax, _fitted(legend, ax)):
+        return ax
     figure: Any = ax.figure.figure
-    engine, title = figure.get_layout_engine(), title and plain(title)
-    for attempt, place in enumerate((loc, "best")):
-        legend: Any = finish(ax, xlabel, ylabel, title, place).get_legend()
-        if legend is None:
+    if (engine := figure.get_layout_engine()) is not None:
+        # The axes have their true size only once they are laid out.
+        engine.execute(figure)
+    for place in _PLACES:
+        legend.set_loc(place)
+        if not _covers_data(ax, legend.get_window_extent()):
             return ax
-        box = _fitted(legend, ax)
-        if not _covers_data(ax, box):
-            return ax
-        if engine is not None and not attempt:
-            # The axes have their true size only once they are laid out.
-            engine.execute(figure)
-    count = len(legend.get_texts())
-    columns = int(_OVERHANG * ax.bbox.width / box.width * (1 + (count > 8)))
-    if engine is not None and columns:
-        below = ax.legend(
+    legend.set_loc("best")
+    if engine is not None:
+        _put_below(ax, title, len(legend.get_texts()))
+    return ax
+
+
+def _space_long_ticks(ax: Axes) -> None:
+    """Matplotlib leaves room for labels of about four digits."""
+    from matplotlib.ticker import AutoLocator
+
+    if isinstance(ax.xaxis.get_major_locator(), AutoLocator) and np.abs(ax.get_xlim()).max() >= 1e4:
+        ax.locator_params(axis="x", nbins=5)
+
+
+def _put_below(ax: Axes, title: str | None, count: int) -> None:
+    for columns in range(min(count, _MOST_COLUMNS), 0, -1):
+        legend = ax.legend(
             loc="upper center",
             bbox_to_anchor=(0.5, 0),
             borderaxespad=_BELOW_THE_LABEL,
-            ncols=min(count, columns),
+            ncols=columns,
             title=title,
             fontsize="small",
             title_fontsize="small",
@@ -47,16 +61,21 @@ def finish_clear(ax: Axes, xlabel: str, ylabel: str, title: str | None = None, l
             handlelength=1.5,
             frameon=False,
         )
-        _fitted(below, ax)
-    return ax
+        if _plain_box(legend).width <= ax.bbox.width:
+            return
+    _fitted(legend, ax)
+
+
+def _plain_box(legend: Any) -> Any:
+    for text in (*legend.get_texts(), legend.get_title()):
+        text.set(usetex=False, parse_math=True)
+    return legend.get_window_extent()
 
 
 def _fitted(legend: Any, ax: Axes) -> Any:
-    """Keep a legend's text plain, and wrap it if it is wider than the axes. Return the legend's box."""
+    """Wrap a legend's text if it is wider than the axes, and return its box."""
     texts = (*legend.get_texts(), legend.get_title())
-    for text in texts:
-        text.set(usetex=False, parse_math=True)
-    excess = legend.get_window_extent().width / (_OVERHANG * ax.bbox.width)
+    excess = _plain_box(legend).width / ax.bbox.width
     if excess > 1:
         width = max(int(0.8 * max(len(text.get_text()) for text in texts) / excess), 1)
         for text in texts:
@@ -69,6 +88,8 @@ def _fitted(legend: Any, ax: Axes) -> Any:
 def _covers_data(ax: Axes, box: Any) -> bool:
     from matplotlib.path import Path
 
+    # Lines and markers reach a little beyond their points.
+    box = box.padded(3 * ax.figure.dpi / 72)
     for line in ax.lines:
         points = line.get_transform().transform_path(line.get_path()).vertices
         points = np.asarray(points)[np.isfinite(points).all(axis=1)]

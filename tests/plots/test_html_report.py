@@ -71,6 +71,14 @@ def test_a_fit_with_no_estimate(report):
     assert len(page.pictures) == 1
 
 
+def test_no_failures_and_a_known_shape_give_bounds(report):
+    sample = SAMPLES["no failures"]
+    page = report(lj.fit("weibull", [sample], fixed={"shape": 2.0})[0])
+    expected = np.sqrt(np.sum(sample.lower**2) * np.log(0.9) / np.log(0.05))
+    assert float(page.after("10%")) == pytest.approx(expected, rel=1e-5)
+    assert "95% lower bound" in page.pictures[0]
+
+
 def test_groups_of_every_status(report):
     groups = [SAMPLES["right"], TIMES, SAMPLES["no failures"], np.array([1.0, np.nan])]
     page = report(lj.fit(lj.Weibull, groups), labels=[MARKUP, "\x00二", "twin", "twin"])
