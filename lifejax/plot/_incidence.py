@@ -138,8 +138,8 @@ def _draw_steps(
         np.append(min(start, steps.time[0]), steps.time[kept]),
         np.append(0.0, steps.incidence[cause][kept]),
     )
-    style = {"drawstyle": "steps-post", "linewidth": 1.0, "zorder": 1.9} | style
-    return ax.plot(time, y / known, **style)[0]
+    usual: dict[str, Any] = {"drawstyle": "steps-post", "linewidth": 1.0, "zorder": 1.9}
+    return ax.plot(time, y / known, **usual | style)[0]
 
 
 def _finish(ax: Axes, subject: Subject, x: np.ndarray, given: str, title: str | None) -> Axes:
