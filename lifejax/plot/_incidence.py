@@ -122,7 +122,9 @@ def _steps_alone(subject: Subject, x: Any, band: Band, ax: Axes | None, style: d
         label = f"Cause {cause}" if cause else "Unknown cause"
         line = _draw_steps(ax, steps, cause, x[0], 1.0, {"label": label} | style)
         if band.method:
-            ends = steps.low[cause], steps.high[cause]
+            # Before a cause has struck, an interval of no width would promise that it cannot.
+            low, high = np.where(steps.incidence[cause] > 0, [steps.low[cause], steps.high[cause]], np.nan)
+            ends = low, high
             draw_band_of_steps(
                 ax, band, steps.time, ends, line.get_color(), labelled=place == len(steps.incidence) - 1
             )

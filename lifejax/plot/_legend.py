@@ -1,4 +1,4 @@
-"""A legend that keeps off the data."""
+"""A legend that keeps off the data, and labels that fit a small plot."""
 
 from __future__ import annotations
 
@@ -23,6 +23,7 @@ def finish_clear(ax: Axes, xlabel: str, ylabel: str, title: str | None = None, l
     title = title and plain(title)
     legend: Any = finish(ax, xlabel, ylabel, title, loc).get_legend()
     _space_long_ticks(ax)
+    _wrap_long_ylabel(ax)
     if legend is None or not _covers_data(ax, _fitted(legend, ax)):
         return ax
     figure: Any = ax.figure.figure
@@ -45,6 +46,13 @@ def _space_long_ticks(ax: Axes) -> None:
 
     if isinstance(ax.xaxis.get_major_locator(), AutoLocator) and np.abs(ax.get_xlim()).max() >= 1e4:
         ax.locator_params(axis="x", nbins=5)
+
+
+def _wrap_long_ylabel(ax: Axes) -> None:
+    label = ax.yaxis.label
+    text = label.get_text()
+    if len(text) > 30 and label.get_window_extent().height > 0.8 * ax.bbox.height:
+        label.set_text(textwrap.fill(text, len(text) // 2 + 3, break_long_words=False))
 
 
 def _put_below(ax: Axes, title: str | None, count: int) -> None:
