@@ -15,7 +15,7 @@ import lifejax as lj
 
 ROOT = Path(__file__).parent.parent
 LAYERS = [
-    "_version _status _arrays _checks _limits _words datasets",
+    "_version _status _arrays _checks _limits _text _words datasets",
     "_runtime special",
     "_distributions _catalogue _generators _families _custom _compound",
     "_data",

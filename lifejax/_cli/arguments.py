@@ -1,12 +1,12 @@
 """The commands and their options."""
 
 import argparse
-import difflib
 import re
 import sys
 from typing import Any, NoReturn
 
 from .._version import __version__
+from .._words import guess
 from .argument_types import DURATION, FINITE, NAMES, POINT, POSITIVE, SHARE, VALUES, WHOLE, checked
 from .file_arguments import add_file
 from .output import Exit, note
@@ -39,18 +39,13 @@ class _Parser(argparse.ArgumentParser):
         mistyped = [word.partition("=")[0] for word in self._given if word.startswith("--")]
         mistyped = [flag for flag in mistyped if flag not in flags and flag != "--"]
         if choice := re.search(r"invalid choice: '(.*)' \(choose from (.*)\)", message):
-            message += _hint(choice[1], re.findall(r"\w+", choice[2]))
+            message += guess(choice[1], re.findall(r"\w+", choice[2]))
         elif mistyped:
-            message = f"unknown option {mistyped[0]}{_hint(mistyped[0], flags)}"
+            message = f"unknown option {mistyped[0]}{guess(mistyped[0], flags)}"
         elif not self._given and self.prog == "lifejax":
             self.print_help(sys.stderr)
         note(f"{self.prog}: error: {message}\nSee '{self.prog} --help'.")
         sys.exit(Exit.BAD_INPUT)
-
-
-def _hint(word: str, choices: list[str]) -> str:
-    close = difflib.get_close_matches(word.lower(), choices, n=1)
-    return f"; did you mean {close[0]}?" if close else ""
 
 
 def build_parser() -> argparse.ArgumentParser:

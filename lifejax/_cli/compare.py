@@ -78,7 +78,13 @@ def run(arguments: Namespace) -> int:
         note("lifejax: no family has an estimate" + (f" for {each['group']!r}" if reading.labels else ""))
     if arguments.report:
         with speaking_in_flags():
-            write_report(results[0], arguments.report, notes=reading.lines, warnings=reading.warnings)
+            write_report(
+                results[0],
+                arguments.report,
+                notes=reading.lines,
+                warnings=reading.warnings,
+                **request.for_report,
+            )
     if not any(result.fits for result in results):
         return Exit.BAD_INPUT
     return Exit.NO_ESTIMATE if failed else Exit.OK

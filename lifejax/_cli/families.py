@@ -6,8 +6,9 @@ from typing import Any
 
 from .._catalogue import families
 from .._distributions.base import Family
+from .._text import table
 from .names import family_named
-from .output import Exit, show, show_json, table
+from .output import Exit, show, show_json
 
 
 def run(arguments: Namespace) -> int:

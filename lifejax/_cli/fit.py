@@ -60,7 +60,7 @@ def run(arguments: Namespace) -> int:
     if arguments.report:
         details = {"labels": reading.labels, "level": arguments.level, "warnings": reading.warnings}
         with speaking_in_flags():
-            write_report(result, arguments.report, notes=reading.lines, **details)
+            write_report(result, arguments.report, notes=reading.lines, **details, **request.for_report)
     return Exit.NO_ESTIMATE if failed else Exit.OK
 
 

@@ -4,7 +4,7 @@ import math
 from collections.abc import Callable
 from typing import Any, NamedTuple
 
-from .output import number, table
+from .._text import number, table
 
 Findings = dict[str, Any]
 _CRITERIA = {"aic": "AIC", "aicc": "AICc", "bic": "BIC", "hqic": "HQIC", "caic": "CAIC"}

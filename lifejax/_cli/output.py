@@ -6,7 +6,7 @@ import math
 import os
 import sys
 import unicodedata
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable
 from pathlib import Path
 from typing import Any
 
@@ -49,24 +49,6 @@ def _plain(value: Any) -> Any:
     if hasattr(value, "tolist"):
         return _plain(value.tolist())
     return None if isinstance(value, float) and not math.isfinite(value) else value
-
-
-def number(value: Any, digits: int = 6) -> str:
-    return "-" if value is None or math.isnan(value) else f"{value:.{digits}g}"
-
-
-def table(rows: Sequence[Sequence[str]], labels: int = 1) -> str:
-    """Aligned columns: the first ``labels`` to the left, and the others to the right."""
-
-    def size(text: str) -> int:
-        return len(text) + sum(unicodedata.east_asian_width(c) in "WF" for c in text)
-
-    def padded(i: int, cell: str) -> str:
-        space = " " * (widths[i] - size(cell))
-        return cell + space if i < labels else space + cell
-
-    widths = [max(map(size, column)) for column in zip(*rows, strict=True)]
-    return "\n".join("  ".join(padded(i, cell) for i, cell in enumerate(row)).rstrip() for row in rows)
 
 
 def check_targets(targets: Iterable[str | None], source: str) -> None:

@@ -5,8 +5,9 @@ from typing import Any
 
 from .._files.reading import Reading
 from .._files.rows import Record
+from .._text import number, table
 from .data import account, load
-from .output import Exit, number, show, show_json, table
+from .output import Exit, show, show_json
 
 
 def run(arguments: Namespace) -> int:

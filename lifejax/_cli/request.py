@@ -59,6 +59,11 @@ class Request:
     def refits(self) -> int:
         return self.bootstrap or _REFITS
 
+    @property
+    def for_report(self) -> dict[str, Any]:
+        interval = self.interval if self.interval in ("profile", "bootstrap") else "wald"
+        return {"at": self.points or None, "interval": interval, "side": self.side}
+
 
 def _check_method(arguments: Namespace) -> None:
     method, kind = as_estimator(arguments.method), arguments.interval

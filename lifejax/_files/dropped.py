@@ -16,17 +16,17 @@ def of_dropping(columns: Columns, records: list[Record]) -> list[Doubt]:
     """A doubt if the rows left out hold most of the survivors or of the failures."""
     if not (rows := _left_out(columns)):
         return []
-    lost = _units(rows, columns)
+    left_out = _units(rows, columns)
     survivors = sum(record.units for record in records if record.upper == math.inf)
     kept = {"survivors": survivors, "failures": sum(record.units for record in records) - survivors}
     for kind, count in kept.items():
-        if lost[kind] > count:
-            problem = f"the rows left out hold {lost[kind]:g} of the {lost[kind] + count:g} {kind}"
+        if left_out[kind] > count:
+            problem = f"the rows left out hold {left_out[kind]:g} of the {left_out[kind] + count:g} {kind}"
             return [Doubt(problem, is_loss=True)]
     for kind, count in kept.items():
-        if lost["unknown"] > max(count, 1):
+        if left_out["unknown"] > max(count, 1):
             problem = (
-                f"the rows left out hold {lost['unknown']:g} units of unknown fate, which may be most of the "
+                f"the rows left out hold {left_out['unknown']:g} units of unknown fate, which may be most of the "
                 f"{kind}, since {count:g} remain"
             )
             return [Doubt(problem, is_loss=True)]
@@ -48,18 +48,18 @@ def _units(rows: list[Row], columns: Columns) -> dict[str, float]:
     """The survivors, failures and units of unknown fate in rows that were not read, as far as they show."""
     table = replace(columns.table, rows=rows)
     found = {role: Profile(table, column.index) for role, column in columns.roles.items()}
-    lost = dict.fromkeys(("survivors", "failures", "unknown"), 0.0)
+    left_out = dict.fromkeys(("survivors", "failures", "unknown"), 0.0)
     if "n_failed" in found:
         sums = {role: sum(column.present) for role, column in found.items()}
-        lost["failures"] = sums["n_failed"]
-        lost["survivors"] = sums.get("n_removed", 0) + sums.get("n_passed", 0)
+        left_out["failures"] = sums["n_failed"]
+        left_out["survivors"] = sums.get("n_removed", 0) + sums.get("n_passed", 0)
         if "n_inspected" in sums:
-            lost["survivors"] = sums["n_inspected"] - sums["n_failed"]
-        return lost
+            left_out["survivors"] = sums["n_inspected"] - sums["n_failed"]
+        return left_out
     counts = found["count"].numbers if "count" in found else [1.0] * len(rows)
     for fate, count in zip(_fates(found, columns), counts, strict=True):
-        lost[fate] += 1 if math.isnan(count) else count
-    return lost
+        left_out[fate] += 1 if math.isnan(count) else count
+    return left_out
 
 
 def _fates(found: dict[str, Profile], columns: Columns) -> list[str]:

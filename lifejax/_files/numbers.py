@@ -124,4 +124,4 @@ def to_number(cell: str, mark: str) -> float:
         raise ValueError(f"{quoted(cell)} looks like a date or a clock time, among plain numbers")
     if re.fullmatch(r"[0-9.,]+ ?[*\u2020]", cell):
         raise ValueError(f"{quoted(cell)} has a mark of unknown meaning; write a trailing + for censoring")
-    raise ValueError(f"{quoted(cell)} is not a {'finite ' * ('inf' in cell.lower())}number")
+    raise ValueError(f"{quoted(cell)} is not a {'finite ' if 'inf' in cell.lower() else ''}number")

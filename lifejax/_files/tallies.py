@@ -59,7 +59,7 @@ def _partner(failed: Profile, found: dict[str, Profile], columns: Columns) -> st
     """The role of the other count."""
     if {"n_inspected", "n_removed"} <= found.keys() and not columns.has("lower"):
         counts = zip(failed.numbers, found["n_removed"].numbers, found["n_inspected"].numbers, strict=True)
-        if all(lost + kept == total for lost, kept, total in counts):
+        if all(failures + kept == total for failures, kept, total in counts):
             return "n_inspected"
     for role in MEANINGS:
         if role not in found or (role in ("n_inspected", "n_passed") and columns.has("lower")):
@@ -147,7 +147,7 @@ def _unlike_failures(column: Profile) -> tuple[bool, bool, float]:
 def side_by_side(failed: Profile, other: Profile, columns: Columns) -> list[Offer]:
     rows = pairs(failed.numbers, other.numbers)
     roles = ["n_removed"]
-    if all(total >= max(lost, 1) for lost, total in rows):
+    if all(total >= max(failures, 1) for failures, total in rows):
         dwindles = len(rows) > 2 and all(b[1] <= a[1] - a[0] for a, b in itertools.pairwise(rows))
         roles = ["n_at_risk", "n_inspected"] if dwindles and is_cohort(rows) else ["n_inspected"]
         roles += ["n_at_risk"] if dwindles else []

@@ -23,19 +23,19 @@ _CELL = re.compile(rb"<(?:\w+:)?c\s([^>]*)(?<!/)>(.*?)</(?:\w+:)?c>", re.DOTALL)
 _ADDRESS = re.compile(rb"""\br=["']([A-Z]+)([0-9]+)""")
 _VALUE = re.compile(rb"<(?:\w+:)?v>([^<]+)")
 _FORMULA = re.compile(rb"<(?:\w+:)?f[\s>/]")
-Lost = dict[tuple[int, int], str]
+Unreadable = dict[tuple[int, int], str]
 
 
 def from_workbook(data: bytes, options: Options) -> Table:
     try:
-        lost = dict(_survey(data)) if data.startswith(b"PK") else {}
+        unreadable = dict(_survey(data)) if data.startswith(b"PK") else {}
         book = python_calamine.CalamineWorkbook.from_filelike(io.BytesIO(data))
         names = book.sheet_names
         visible = python_calamine.SheetVisibleEnum.Visible
         wanted = [sheet.name for sheet in book.sheets_metadata if sheet.visible == visible]
         if options.sheet is not None:
             wanted = [_named(names, str(options.sheet))]
-        sheets = {name: _rows(book.get_sheet_by_name(name), lost.get(name, {})) for name in wanted}
+        sheets = {name: _rows(book.get_sheet_by_name(name), unreadable.get(name, {})) for name in wanted}
     except ReadError:
         raise
     except (
@@ -77,16 +77,16 @@ def _with_data(sheets: dict[str, list[Row]]) -> str:
     return found[0]
 
 
-def _rows(sheet: Any, lost: Lost) -> list[Row]:
+def _rows(sheet: Any, unreadable: Unreadable) -> list[Row]:
     grid = [[as_cell(value) for value in row] for row in sheet.to_python(skip_empty_area=False)]
-    for (line, column), text in lost.items():
+    for (line, column), text in unreadable.items():
         grid += [[] for _ in range(line - len(grid))]
         grid[line - 1] += [""] * (column - len(grid[line - 1]))
         grid[line - 1][column - 1] = text
     return with_moments([Row(line, cells) for line, cells in enumerate(grid, 1) if any(cells)])
 
 
-def _survey(data: bytes) -> Iterator[tuple[str, Lost]]:
+def _survey(data: bytes) -> Iterator[tuple[str, Unreadable]]:
     """Check sizes before calamine allocates them, and find by sheet the cells that it would give as empty."""
     with zipfile.ZipFile(io.BytesIO(data)) as archive:
         if sum(member.file_size for member in archive.infolist()) > MAX_UNPACKED:
@@ -98,11 +98,11 @@ def _survey(data: bytes) -> Iterator[tuple[str, Lost]]:
         for sheet in ElementTree.fromstring(archive.read("xl/workbook.xml")).findall(".//{*}sheet"):
             link = next(value for name, value in sheet.items() if name.endswith("}id"))
             path = posixpath.normpath(posixpath.join("/xl", targets[link])).lstrip("/")
-            yield sheet.get("name", ""), _lost_cells(archive.read(path), sheet.get("name", ""))
+            yield sheet.get("name", ""), _unreadable_cells(archive.read(path), sheet.get("name", ""))
 
 
-def _lost_cells(xml: bytes, name: str) -> Lost:
-    lost, height, width = {}, 0, 0
+def _unreadable_cells(xml: bytes, name: str) -> Unreadable:
+    unreadable, height, width = {}, 0, 0
     for cell in _CELL.finditer(xml):
         if not (address := _ADDRESS.search(cell[1])):
             continue
@@ -110,12 +110,12 @@ def _lost_cells(xml: bytes, name: str) -> Lost:
         height, width = max(height, line), max(width, column)
         if b't="e"' in cell[1]:
             value = _VALUE.search(cell[2])
-            lost[line, column] = value[1].decode(errors="replace") if value else "#VALUE!"
+            unreadable[line, column] = value[1].decode(errors="replace") if value else "#VALUE!"
         elif _FORMULA.search(cell[2]) and not _VALUE.search(cell[2]) and b't="str"' not in cell[1]:
-            lost[line, column] = "#UNCALCULATED!"
+            unreadable[line, column] = "#UNCALCULATED!"
     if height * width > MAX_CELLS:
         raise ReadError(
             f"sheet {quoted(name)} spans {height} rows and {width} columns, past the size limit of "
             f"{MAX_CELLS:,} cells. Delete the cells far from the data"
         )
-    return lost
+    return unreadable

@@ -7,8 +7,8 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
+from .._checks import one_of
 from .._compare import Comparison
-from .._inference.checks import one_of
 from .._inference.fit import Fit, RegressionFit
 from .._inference.sides import two_sided_level
 from .._studies.results.archive import replacing

@@ -58,8 +58,10 @@ class Document:
         """A table whose first row is its header. Columns other than ``text_columns`` hold numbers."""
 
         def line(row: Sequence[Any], tag: str) -> str:
-            opening = {True: f'<{tag} class="text">', False: f"<{tag}>"}
-            cells = (f"{opening[i in text_columns]}{escape(str(cell))}</{tag}>" for i, cell in enumerate(row))
+            start_tags = {True: f'<{tag} class="text">', False: f"<{tag}>"}
+            cells = (
+                f"{start_tags[i in text_columns]}{escape(str(cell))}</{tag}>" for i, cell in enumerate(row)
+            )
             return f"<tr>{''.join(cells)}</tr>"
 
         head, body = line(rows[0], "th"), "\n".join(line(row, "td") for row in rows[1:])

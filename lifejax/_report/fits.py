@@ -179,7 +179,7 @@ def _of_best(page: Document, best: Mapping[str, Fit], request: Request) -> None:
 def _estimates(row: Mapping[str, Any]) -> str:
     values = (
         f"{name} = {number(value)}"
-        + f" (se {number(row['se'][name], 3)})" * (not math.isnan(row["se"][name]))
+        + ("" if math.isnan(row["se"][name]) else f" (se {number(row['se'][name], 3)})")
         for name, value in row["params"].items()
     )
     return ", ".join(values) or f"None: {row['message']}"

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
-from .._inference.checks import one_of
+from .._checks import one_of
 from .._inference.no_failures import has_bound
 from .._inference.sides import two_sided_level
 from ._subjects import Subject

@@ -56,7 +56,7 @@ def profile(
     if values is None and 0 < 1e3 * low < high and not fit.ok:
         found = fit.profile(name, np.geomspace(low, high, len(found.loglik)))
         ax.set_xscale("log")
-    line = new_line(ax, 0, fit.family.name + ": no estimate" * (not fit.ok), style)
+    line = new_line(ax, 0, fit.family.name if fit.ok else f"{fit.family.name}: no estimate", style)
     order = np.argsort(found.values[0])
     draw(ax, line, found.values[0][order], found.loglik[order])
     if fit.ok:

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from .._inference.checks import one_of
+from .._checks import one_of
 from .._inference.fit import Fit, RegressionFit
 from .._inference.residuals import RESIDUALS, as_exponential
 from ._axes import GUIDE, MARKS, axes, draw, new_line, plain, thinned

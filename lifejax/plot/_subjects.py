@@ -158,7 +158,8 @@ def whole(given: Any) -> list[Subject]:
     elif isinstance(given, Fit):
         places = _places(given.sample.batch_shape)
         found = [
-            _of_fit(given[i] if i else given, f"{given.family.name}{f' {list(i)}' * bool(i)}") for i in places
+            _of_fit(given[i], f"{given.family.name} {list(i)}") if i else _of_fit(given, given.family.name)
+            for i in places
         ]
     elif isinstance(given, Distribution):
         batch = given.batch_shape

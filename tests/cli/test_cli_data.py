@@ -107,9 +107,9 @@ def test_report(lifejax, command):
     ("command", "data", "message"),
     [
         ("", "", "COMMAND"),
-        ("fti", "", "did you mean fit?"),
+        ("fti", "", "did you mean 'fit'"),
         ("fit", LIST, "--family"),
-        ("fit --famly weibull", LIST, "did you mean --family?"),
+        ("fit --famly weibull", LIST, "did you mean '--family'"),
         ("fit -f wiebull", LIST, "did you mean 'weibull'"),
         ("fit -f weibull --method mlee", LIST, "did you mean 'mle'"),
         ("fit -f weibull --fix shap=1", LIST, "did you mean 'shape'"),
