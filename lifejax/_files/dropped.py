@@ -26,8 +26,8 @@ def of_dropping(columns: Columns, records: list[Record]) -> list[Doubt]:
     for kind, count in kept.items():
         if left_out["unknown"] > max(count, 1):
             problem = (
-                f"the rows left out hold {left_out['unknown']:g} units of unknown fate, which may be most of the "
-                f"{kind}, since {count:g} remain"
+                f"the rows left out hold {left_out['unknown']:g} units of unknown fate, which may be most "
+                f"of the {kind}, since {count:g} remain"
             )
             return [Doubt(problem, is_loss=True)]
     return []

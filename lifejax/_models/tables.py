@@ -24,7 +24,7 @@ class Table(NamedTuple):
         return f" at index {index[0] if len(index) == 1 else index}" if index else ""
 
 
-def as_table(covariates: Any, wanted: Sequence[str], computed: Collection[str]) -> Table:
+def as_table(covariates: Any, wanted: Sequence[str], computed: Collection[str] = ()) -> Table:
     """The wanted columns. Numbers that are ``computed`` with become doubles, as integers can overflow.
 
     Raises:

@@ -26,7 +26,8 @@ def test_coefficients_tests_and_predictions(lifejax):
     b10 = [each["estimates"]["quantile(0.1)"] for each in found["predictions"]]
     ends = [each[part] for each in b10 for part in ("value", "low", "high")]
     assert ends == approx([22796.95, 14063.7, 36953.4, 7290.83, 5079.65, 10464.5], rel=1e-5)
-    rows = [line.split() for line in lifejax(command, MOTORS).out.splitlines()]
+    rows = [line.split() for line in lifejax(f"{command} --report page.html", MOTORS).out.splitlines()]
+    assert "7290.8" in Path("page.html").read_text()
     assert ["temp=150", "quantile(0.1)", "7290.83"] in [row[:3] for row in rows]
     assert [ENERGY, "1", "343.053", "46.545"] in [row[:4] for row in rows]
 
