@@ -74,6 +74,7 @@ from ._inference.likelihood_ratio import likelihood_ratio_test as likelihood_rat
 from ._inference.vuong import vuong_test as vuong_test
 from ._status import FitWarning as FitWarning
 from ._status import Status as Status
+from ._studies.design.regression import regression as regression
 from ._studies.results.study import Study as Study
 from ._studies.results.study import load_study as load_study
 from ._studies.running.simulate import simulate as simulate

@@ -4,6 +4,28 @@ A number of units may be a whole number, a share of n between 0 and 1 (rounded t
 of whole numbers by n.
 """
 
-from ._studies.design.censoring import adaptive, first_failure, hybrid, progressive, random, type1, type2
+from ._studies.design.censoring import (
+    adaptive,
+    by_level,
+    first_failure,
+    hybrid,
+    progressive,
+    random,
+    records,
+    truncated,
+    type1,
+    type2,
+)
 
-__all__ = ["adaptive", "first_failure", "hybrid", "progressive", "random", "type1", "type2"]
+__all__ = [
+    "adaptive",
+    "by_level",
+    "first_failure",
+    "hybrid",
+    "progressive",
+    "random",
+    "records",
+    "truncated",
+    "type1",
+    "type2",
+]

@@ -3,14 +3,12 @@
 import json
 import math
 import shutil
-from dataclasses import replace
 
 import numpy as np
 import pytest
 from released_designs import FOLDER, checkpoints, few_errors, laws, sample_of, two_peaks
 
 import lifejax as lj
-from lifejax._estimators import METHODS
 from lifejax._studies.design.toml_file import read_design
 
 SAMPLES = json.loads((FOLDER / "samples.json").read_text())
@@ -65,8 +63,7 @@ def test_a_better_search_is_not_taken_for_changed_code(tmp_path):
         )
 
 
-def test_replications_stored_without_errors_enter_no_coverage(tmp_path, monkeypatch):
-    monkeypatch.setitem(METHODS, "mps", replace(METHODS["mps"], has_errors=True))
+def test_replications_stored_without_errors_enter_no_coverage(tmp_path):
     fresh = lj.simulate(**few_errors(), replications=70)
     for stored in (40, 70):
         study, found = resumed("mps_checkpoint_version_1", tmp_path, few_errors(), 70)
@@ -82,6 +79,12 @@ def test_replications_stored_without_errors_enter_no_coverage(tmp_path, monkeypa
     saved = lj.load_study(FOLDER / "mps_study_version_1.npz").summary().query("parameter == 'scale'")
     assert saved["used"].tolist() == [40] * 3 and saved["intervals"].tolist() == [0, 40, 40]
     assert saved["coverage"].isna().tolist() == [True, False, False]
+
+
+def test_spacings_now_have_intervals_that_cover():
+    table = lj.simulate(lj.Weibull(1.5, 2.0), 500, ["mps", "mle"], 2000).summary().query("method == 'mps'")
+    assert (table["intervals"] == 2000).all()
+    assert np.all(abs(table["coverage"] - 0.95) < 3 * table["coverage_mcse"])
 
 
 def test_a_study_with_the_optional_members_opens():

@@ -78,6 +78,8 @@ def test_coverage_and_length_are_those_of_the_exact_intervals(study):
     value, step = fits["sf(1)"], stats.norm.ppf(0.95) * fits["sf(1)_se"]
     high = stats.logistic.cdf(stats.logistic.ppf(value) + step / (value * (1 - value)))
     np.testing.assert_allclose(fits["sf(1)_transformed_high"], high)
+    ends = fits[["sf(1)_profile_low", "sf(1)_profile_high"]]
+    np.testing.assert_allclose(ends, np.exp(-1 / np.outer(means, factors["profile"])), rtol=1e-6)
 
 
 def test_size_and_power(study):

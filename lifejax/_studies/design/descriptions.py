@@ -11,17 +11,25 @@ from typing import Any
 from ..._distributions.base import Distribution, Family
 from . import censoring
 from .checks import Count, as_count, known_keys, one_of
-from .laws import build_law, describe_law
+from .covariates import build_covariates
+from .laws import build_law, describe_law, family_named
 from .plans import CensoringPlan
-from .sampler import Sampler
+from .regression import RegressionLaw, regression
+from .regression_sampler import RegressionSampler
+from .sampler import Draws, Sampler
 from .settings import STRESS, Setting, stress_size
+
+OF_REGRESSION = ("formula", "covariates", "counts")
+"""The keys that a regression has beside those of any law."""
 
 
 def describe_setting(setting: Setting) -> dict[str, Any]:
     """A setting as JSON holds it. An unknown truth is None, and an infinite one is text."""
-    described = {
+    described: dict[str, Any] = {
         "name": setting.name,
-        "law": describe_law(setting.law),
+        "law": setting.law._describe()
+        if isinstance(setting.law, RegressionLaw)
+        else describe_law(setting.law),
         "family": setting.family.name,
         "fixed": setting.fixed,
         "start": setting.start,
@@ -32,11 +40,12 @@ def describe_setting(setting: Setting) -> dict[str, Any]:
     }
     if setting.outliers:
         described["outliers"] = describe_law(setting.outliers[0]) | {"count": setting.outliers[1]}
+    if setting.formulas:
+        described["formula"] = setting.formulas.texts
     if setting.censoring:
-        described["censoring"] = {"plan": setting.censoring.name} | {
-            name: describe_law(value) if isinstance(value, Distribution) else value
-            for name, value in setting.censoring.arguments().items()
-        }
+        described["censoring"] = _plainly(setting.censoring)
+    if setting.unknown_causes:
+        described["unknown_causes"] = setting.unknown_causes
     if setting.priors:
         described["priors"] = {name: describe_law(law) for name, law in setting.priors.items()}
     if setting.stress:
@@ -44,6 +53,32 @@ def describe_setting(setting: Setting) -> dict[str, Any]:
         kept = {key: value for key, value in stress.items() if key not in ("name", "truth", "censoring")}
         described["stress"] = kept | ({} if setting.stress.size is None else {"n": setting.stress.size})
     return json.loads(json.dumps(described))
+
+
+def _plainly(value: Any) -> Any:
+    """A plan, or one of its arguments."""
+    if isinstance(value, CensoringPlan):
+        return {"plan": value.name} | _plainly(value.arguments())
+    if isinstance(value, Mapping):
+        return {key: _plainly(each) for key, each in value.items()}
+    return describe_law(value) if isinstance(value, Distribution) else value
+
+
+def build_source(
+    table: Any, where: str, default: Family | None = None, own: Sequence[Family] = ()
+) -> Distribution | RegressionLaw:
+    """The law of a setting's data, which is a regression if the table has any key of one."""
+    if not isinstance(table, Mapping) or not table.keys() & set(OF_REGRESSION):
+        return build_law(table, where, default, own)
+    known_keys(table, ("family", "params", *OF_REGRESSION), where, ("params", "formula", "covariates"))
+    family = family_named(table["family"], own) if "family" in table else default
+    if family is None:
+        raise ValueError(f"{where} lacks the key 'family'")
+    covariates = build_covariates(table["covariates"], f"{where}.covariates", own)
+    try:
+        return regression(family, table["formula"], table["params"], covariates, table.get("counts"))
+    except (TypeError, ValueError) as error:
+        raise ValueError(f"{where}: {error}") from None
 
 
 def build_outliers(
@@ -62,20 +97,24 @@ def build_plan(table: Any, where: str, own: Sequence[Family] = ()) -> CensoringP
     required = [name for name, parameter in accepted.items() if parameter.default is parameter.empty]
     known_keys(table, ("plan", *accepted), where, required)
     arguments = {name: value for name, value in table.items() if name != "plan"}
-    if isinstance(arguments.get("law"), Mapping):
-        arguments["law"] = build_law(arguments["law"], f"{where}.law", own=own)
+    for name in ("law", "entry", "limit"):
+        if isinstance(arguments.get(name), Mapping):
+            arguments[name] = build_law(arguments[name], f"{where}.{name}", own=own)
+    if isinstance(plans := arguments.get("plans"), Mapping):
+        if isinstance(plans.get("plan"), str):
+            arguments["plans"] = build_plan(plans, f"{where}.plans", own)
+        else:
+            arguments["plans"] = {key: build_plan(p, f"{where}.plans.{key}", own) for key, p in plans.items()}
     try:
         return make(**arguments)
     except ValueError as error:
         raise ValueError(f"{where}: {error}") from None
 
 
-def build_samplers(
-    setting: Mapping[str, Any], seed: int, n: int, own: Sequence[Family]
-) -> tuple[Sampler, ...]:
+def build_samplers(setting: Mapping[str, Any], seed: int, n: int, own: Sequence[Family]) -> tuple[Draws, ...]:
     """The sampler of a stored setting, and that of any stresses."""
     try:
-        law = build_law(setting["law"], "law", own=own)
+        law = build_source(setting["law"], "law", own=own)
         outliers = build_outliers(setting["outliers"], "outliers", own=own) if "outliers" in setting else None
         plan = build_plan(setting["censoring"], "censoring", own) if "censoring" in setting else None
         stress = build_law(setting["stress"]["law"], "stress", own=own) if "stress" in setting else None
@@ -84,8 +123,11 @@ def build_samplers(
             f"the samples of {setting['name']} cannot be drawn again. If they came from your own family, "
             f"pass it to load_study in families=[...] ({error})"
         ) from None
-    first = Sampler.of(seed, n, law, outliers, plan)
+    unknown = setting.get("unknown_causes", 0.0)
+    if isinstance(law, RegressionLaw):
+        return (RegressionSampler.of(seed, n, law, plan, unknown),)
+    first = Sampler.of(seed, n, law, outliers, plan, "", unknown)
     if stress is None:
         return (first,)
     size = as_count(setting["stress"].get("n", n), "stress.n")
-    return first, Sampler.of(seed, stress_size(size, n), stress, None, plan, STRESS)
+    return first, Sampler.of(seed, stress_size(size, n), stress, None, plan, STRESS, unknown)

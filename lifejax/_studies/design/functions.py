@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 import re
 from collections.abc import Callable, Iterable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import jax
@@ -13,13 +13,18 @@ import jax.numpy as jnp
 import numpy as np
 from jax import Array
 
-from ..._data.sample import Sample
+from ..._data.sample import COVARIATE, Sample
 from ..._distributions.base import Distribution, Family
 from ..._fit.result import FitResult
+from ..._inference.quantity import Where
+from ..._models.base import Model
+from ..._models.plain import Plain
 from ..._runtime.kernel import Kernel
 from ..._status import Status
 from .checks import suggest
+from .places import Laws, Placed, named_place
 from .reliability import stress_strength
+from .sampler import as_given
 
 Target = Callable[..., Any]
 STRESS_STRENGTH = "stress_strength"
@@ -32,7 +37,9 @@ _OF_A_NUMBER = (
     *("quantile", "ppf", "isf", "moment"),
 )
 _OF_NOTHING = ("mean", "median", "mode", "var", "std", "skewness", "kurtosis", "entropy")
-_PROBABILITIES = ("sf", "cdf", STRESS_STRENGTH)
+_INCIDENCE = "cumulative_incidence"
+_NAMES = (*_OF_A_NUMBER, *_OF_NOTHING, _INCIDENCE)
+_PROBABILITIES = ("sf", "cdf", _INCIDENCE, STRESS_STRENGTH)
 _SIGNED = ("skewness", "kurtosis", "entropy")
 _POSITIVE_IF_TIMES_ARE = ("quantile", "ppf", "isf", "moment", "mean", "median", "mode")
 
@@ -50,11 +57,27 @@ class Routine:
 
 
 def named_target(text: str) -> Target:
-    """The function that text such as ``"sf(1.5)"`` or ``"mean"`` names."""
+    """The function that text such as ``"sf(1.5)"``, ``"mean"`` or ``"median at temp=130"`` names."""
+    first, *where = re.split(r"\sat\s", text, maxsplit=1)
+    if not where:
+        return _of_one_law(text)
+    function, place = _of_one_law(first), named_place(where[0])
+
+    def there(d: Any) -> Any:
+        if not isinstance(d, Laws):
+            raise ValueError(f"the target {text!r} gives values of covariates, but the law has none")
+        return function(d.at(place))
+
+    return there
+
+
+def _of_one_law(text: str) -> Target:
     match = re.fullmatch(r"\s*(\w+)\s*(?:\((.*)\))?\s*", text)
     name, argument = (match[1], (match[2] or "").strip()) if match else (text, "")
-    if name not in _OF_A_NUMBER + _OF_NOTHING:
-        raise ValueError(f"unknown target {text!r}; {suggest(name, _OF_A_NUMBER + _OF_NOTHING)}")
+    if name not in _NAMES:
+        raise ValueError(f"unknown target {text!r}; {suggest(name, _NAMES)}")
+    if name == _INCIDENCE:
+        return _incidence(text, argument)
     if name in _OF_NOTHING:
         if argument:
             raise ValueError(f"the target {name} takes no argument, but is written {text!r}")
@@ -66,19 +89,36 @@ def named_target(text: str) -> Target:
     return lambda d: getattr(d, "ppf" if name == "quantile" else name)(value)
 
 
+def _incidence(text: str, arguments: str) -> Target:
+    first, _, second = arguments.partition(",")
+    try:
+        time, cause = float(first), int(re.sub(r"^\s*cause\s*=", "", second))
+    except ValueError:
+        raise ValueError(
+            f"the target {text!r} needs a time and a cause, as in '{_INCIDENCE}(9, 1)'"
+        ) from None
+
+    def incidence(d: Any) -> Any:
+        if not hasattr(d, _INCIDENCE):
+            raise ValueError(f"the target {text!r} needs a family from competing_risks, unlike {d.name}")
+        return d.cumulative_incidence(time, cause)
+
+    return incidence
+
+
 def _values(targets: Mapping[str, Target], laws: Sequence[Distribution]) -> Array:
     values = {}
     for name, function in targets.items():
-        taken = laws if function is stress_strength else laws[:1]
-        values[name] = value = jnp.asarray(_traced(f"the target {name!r}", function, *taken), float)
+        taken = laws if function is stress_strength or isinstance(function, Placed) else laws[:1]
+        values[name] = value = jnp.asarray(traced(f"the target {name!r}", function, *taken), float)
         if value.size != 1:
             raise ValueError(f"the target {name!r} must give one number, not an array of shape {value.shape}")
     return jnp.stack([value.reshape(()) for value in values.values()])
 
 
-def true_values(targets: Mapping[str, Target], law: Distribution) -> list[float]:
+def true_values(targets: Mapping[str, Target], *laws: Distribution) -> list[float]:
     values = Routine(lambda _, shared, rows: _values(targets, shared), None)
-    return values(None, jax.tree.map(lambda value: np.reshape(value, 1), law))[0].tolist()
+    return values(None, *jax.tree.map(lambda value: np.reshape(value, 1), laws))[0].tolist()
 
 
 @dataclass(frozen=True)
@@ -91,6 +131,7 @@ class Targets:
         values: Maps the parameters to the targets.
         of_one: The same for those of the first sample, from its parameters alone; ``of_two`` for the rest.
         ranges: The values that each can take; None for a user's function.
+        of_one_law: For each, a function of one law and where that law is; None if it needs several.
     """
 
     with_errors: Routine
@@ -98,22 +139,32 @@ class Targets:
     of_one: Routine | None
     of_two: Routine | None
     ranges: tuple[tuple[float, float] | None, ...]
+    of_one_law: tuple[tuple[Target, Where] | None, ...]
 
     @classmethod
     def of(cls, families: Sequence[Family], targets: Mapping[str, Target], texts: Iterable[Any]) -> Targets:
         """``texts`` has what named each target, or None."""
-
-        def plain(chosen: Mapping[str, Target], among: Sequence[Family]) -> Routine:
-            return Routine(lambda _, shared, rows: _values(chosen, _laws(among, shared[0])), None)
-
         of_one = {name: function for name, function in targets.items() if function is not stress_strength}
+        anywhere = Where(Plain(families[0]), {}, ())
         return cls(
-            _with_errors(families, targets),
-            plain(targets, families),
-            plain(of_one, families[:1]) if of_one else None,
-            plain({STRESS_STRENGTH: stress_strength}, families) if len(families) > 1 else None,
-            tuple(text and _range_of(text, families[0]) for text in texts),
+            with_errors_routine(families, targets),
+            values_routine(families, targets),
+            values_routine(families[:1], of_one) if of_one else None,
+            values_routine(families, {STRESS_STRENGTH: stress_strength}) if len(families) > 1 else None,
+            tuple(text and range_of(text, families[0]) for text in texts),
+            tuple((of_one[name], anywhere) if name in of_one else None for name in targets),
         )
+
+    def of_estimates(self, device: Any, params: np.ndarray) -> np.ndarray:
+        return self.values(device, params)
+
+    def by_delta_method(self, device: Any, params: Any, se: Any, correlation: Any, root: Any) -> Any:
+        """The targets and their errors. ``root`` is that of ``Estimate``, if there is one."""
+        return self.with_errors(device, params, se, correlation)
+
+
+def values_routine(families: Sequence[Family], targets: Mapping[str, Target]) -> Routine:
+    return Routine(lambda _, shared, rows: _values(targets, _laws(families, shared[0])), None)
 
 
 def _laws(families: Sequence[Family], params: Array) -> list[Distribution]:
@@ -121,8 +172,8 @@ def _laws(families: Sequence[Family], params: Array) -> list[Distribution]:
     return [family._of(**{name: next(values) for name in family._names()}) for family in families]
 
 
-def _range_of(text: str, family: Family) -> tuple[float, float]:
-    name = text.partition("(")[0].strip()
+def range_of(text: str, family: Family) -> tuple[float, float]:
+    name = text.partition("(")[0].split()[0]
     if name in _PROBABILITIES:
         return 0.0, 1.0
     signed = name in _SIGNED
@@ -133,7 +184,7 @@ def _range_of(text: str, family: Family) -> tuple[float, float]:
     return -math.inf if signed else 0.0, math.inf
 
 
-def _with_errors(families: Sequence[Family], targets: Mapping[str, Target]) -> Routine:
+def with_errors_routine(families: Sequence[Family], targets: Mapping[str, Target]) -> Routine:
     def values(params: Array) -> tuple[Array, Array]:
         found = _values(targets, _laws(families, params))
         return found, found
@@ -157,7 +208,7 @@ def p_value_routine(name: str, function: Callable[..., Any], examples: Sequence[
     """A map of a replication's samples to a user's p-value."""
 
     def p_value(_: None, samples: Sequence[Sample], rows: Any) -> Array:
-        found = _traced(f"the test {name!r}", function, *map(_as_given, samples))
+        found = traced(f"the test {name!r}", function, *(a for each in samples for a in _arguments(each)))
         if not isinstance(found, float | int | np.ndarray | Array) or jnp.size(found) != 1:
             raise ValueError(f"the test {name!r} must give one number, its p-value, not {found!r:.60}")
         if jnp.result_type(found) == jnp.bool_:
@@ -168,16 +219,19 @@ def p_value_routine(name: str, function: Callable[..., Any], examples: Sequence[
     return Routine(p_value, tuple(examples))
 
 
-def _as_given(sample: Sample) -> Any:
-    """What users' functions get of a sample."""
-    return sample.lower if sample.scheme == "complete" else sample
+def _arguments(sample: Sample) -> tuple[Any, ...]:
+    """What users' functions get of a sample: its data, and any regression's columns by coefficient."""
+    data = as_given(replace(sample, _covariates=None))
+    if not sample._covariates:
+        return (data,)
+    return data, {name.removeprefix(COVARIATE): column for name, column in sample._covariates.items()}
 
 
 def estimator_routine(
-    name: str, function: Callable[[Any], Any], family: Family, fixed: tuple[str, ...], example: Sample
+    name: str, function: Callable[..., Any], model: Model, fixed: tuple[str, ...], example: Sample
 ) -> tuple[Routine, str | None]:
     """A map of (sample, given) to (parameters, errors, correlations, status); and the errors' source."""
-    names, k, what = family._names(), len(family.parameters), f"the estimator {name!r}"
+    names, k, what = model.names, len(model.names), f"the estimator {name!r}"
 
     def vector(values: Any, held: Any, needed: bool) -> Array:
         values = values.params if isinstance(values, Distribution) else values
@@ -191,14 +245,14 @@ def estimator_routine(
         return jnp.stack([jnp.asarray(value, float) for value in chosen])
 
     def outcome(sample: Sample, given: Array) -> tuple[tuple[Array, ...], str | None]:
-        result = _traced(what, function, _as_given(sample))
+        result = traced(what, function, *_arguments(sample))
         # Errors alone give no error of a target, unless there is only one parameter to vary.
         unknown, correlation = np.full(k, np.nan), jnp.full((k, k), 1.0 if k - len(fixed) == 1 else np.nan)
         status: Any = int(Status.CONVERGED)
         errors: Any = {}
         source = OWN_ERRORS
         if isinstance(fit := result, FitResult):
-            if fit.family is family:
+            if fit._plan.model == model:
                 correlation = fit._estimate.correlation
             result, errors, status = fit.params, fit.se if fit._estimator.has_errors else {}, fit.status
             source = fit.method
@@ -215,7 +269,7 @@ def estimator_routine(
     return Routine(lambda _, shared, rows: outcome(*shared)[0], (example, np.ones(k))), sources[0]
 
 
-def _traced(what: str, function: Callable[..., Any], *arguments: Any) -> Any:
+def traced(what: str, function: Callable[..., Any], *arguments: Any) -> Any:
     try:
         return function(*arguments)
     except (jax.errors.JAXTypeError, jax.errors.JAXIndexError) as error:

@@ -4,16 +4,19 @@ from __future__ import annotations
 
 import re
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 
 from ..._data.sample import Sample
 from ..._distributions.base import Family
+from ..._distributions.notation import split
+from ..._fit.batches import estimate_all
 from ..._fit.request import make_plan
 from ..._inference.fit import Fit, fit
 from ..._inference.likelihood_ratio import likelihood_ratio_test
+from ..._models.formulas import Formulas
 from .checks import suggest
 from .laws import family_named
 
@@ -36,7 +39,7 @@ class GoodnessTest:
     statistic: str
     resampled: bool
 
-    def refuse(self, family: Family, fixed: dict[str, float], sample: Sample) -> None:
+    def refuse(self, fitted: Family | Formulas, fixed: dict[str, float], sample: Sample) -> None:
         if not self.resampled and sample.scheme != "complete":
             raise ValueError(f"censored data have no tabulated p-values: use the test {self.statistic!r}")
 
@@ -64,20 +67,24 @@ class RatioTest:
     held: tuple[tuple[str, float], ...]
     resampled: bool
 
-    def refuse(self, family: Family, fixed: dict[str, float], sample: Sample) -> None:
+    def refuse(self, fitted: Family | Formulas, fixed: dict[str, float], sample: Sample) -> None:
         if again := [name for name, _ in self.held if name in fixed]:
             raise ValueError(f"{again[0]} is fixed, so a likelihood-ratio test cannot test its value")
-        null, held = self._null(family, fixed)
+        if isinstance(fitted, Formulas):
+            if self.family:
+                raise ValueError("with covariates, state the null by values, as in 'lr(shape=1)'")
+            make_plan(fitted, "mle", fixed | dict(self.held), None, None)
+            return
+        null, held = self._null(fitted, fixed)
         make_plan(null, "mle", held, None, None)
-        if len(null.parameters) - len(held) >= len(family.parameters) - len(fixed):
+        if len(null.parameters) - len(held) >= len(fitted.parameters) - len(fixed):
             raise ValueError(
                 f"the null of a likelihood-ratio test needs fewer free parameters than the fitted "
-                f"{family.name}, unlike {null.name}"
+                f"{fitted.name}, unlike {null.name}"
             )
 
     def p_values(self, fits: Fit, bootstrap: Bootstrap) -> dict[Any, np.ndarray]:
-        family, held = self._null(fits.family, fits.fixed)
-        nulls = fit(family, fits.sample, fixed=held)
+        nulls = self._null_fits(fits)
         found = np.array(likelihood_ratio_test(nulls, fits).p_value)
         if self.resampled:
             generators, found = bootstrap.generators(), np.where(nulls.ok, found, np.nan)
@@ -85,6 +92,14 @@ class RatioTest:
                 test = likelihood_ratio_test(nulls[row], fits[row], bootstrap.resamples, generators[row])
                 found[row] = test.p_value
         return {self: found}
+
+    def _null_fits(self, fits: Fit) -> Fit:
+        if fits._formulas is None:
+            family, held = self._null(fits.family, fits.fixed)
+            return fit(family, fits.sample, fixed=held)
+        plan, held = make_plan(fits._formulas, "mle", fits.fixed | dict(self.held), None, None)
+        given = np.stack([np.broadcast_to(held.get(name, 0.0), fits.ok.shape) for name in fits.params], -1)
+        return replace(fits, _estimate=estimate_all(plan, fits.sample, given), _given=given, _plan=plan)
 
     def _null(self, family: Family, fixed: dict[str, Any]) -> tuple[Family, dict[str, Any]]:
         null = self.family or family
@@ -100,9 +115,9 @@ def named_test(text: str) -> Test:
         return GoodnessTest(statistic, statistic == text)
     if not (call := re.fullmatch(r"lr(_bootstrap)?\((.+)\)", text)):
         raise ValueError(f"unknown test {text!r}; {suggest(text, _NAMES)}")
-    if not re.match(r"\s*\w+\s*=", call[2]):
+    if not re.match(r"\s*\w+(\[.*\])?\s*=", call[2]):
         return RatioTest(family_named(call[2]), (), bool(call[1]))
-    pairs = (pair.partition("=") for pair in call[2].split(","))
+    pairs = (pair.rpartition("=") for pair in split(call[2]))
     try:
         return RatioTest(None, tuple((name.strip(), float(value)) for name, _, value in pairs), bool(call[1]))
     except ValueError:

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Sequence
 from dataclasses import dataclass, fields, replace
 from typing import Any, ClassVar
 
@@ -12,13 +11,11 @@ import numpy as np
 from ..._data.sample import Sample
 from ..._distributions.base import Distribution
 from .checks import Count, at_size, count_at
+from .population import Population, even_quantiles, never_failing, surviving, time_outlived_by
 from .streams import Streams
 
-Population = Sequence[tuple[float, Distribution]]
-"""The laws that a sample's lifetimes come from, each with its share."""
-
-# The mean of a monotone function into [0, 1] over these quantiles is within 2**-16 of its expectation.
-_GRID = (np.arange(2**15) + 0.5) / 2**15
+# A share that is stated, and the same one from a survival function, differ by less than this.
+_ROUNDING = 1e-12
 
 
 @dataclass(frozen=True, repr=False)
@@ -26,6 +23,13 @@ class CensoringPlan:
     """How the lifetimes of each replication are censored."""
 
     name: ClassVar[str]
+    has_units: ClassVar[bool] = True
+    """Whether what is seen belongs to independent units, which can have covariates and causes."""
+
+    @property
+    def ends_in_time(self) -> bool:
+        """Whether the test ends even if no unit fails."""
+        return False
 
     def units(self, n: int) -> int:
         """How many lifetimes a test of size n takes."""
@@ -39,6 +43,10 @@ class CensoringPlan:
         """The samples seen, from a row of lifetimes for each replication. The plan must come from ``at``."""
         raise NotImplementedError
 
+    def observe_units(self, lifetimes: np.ndarray, streams: Streams) -> Sample:
+        """The same with a row for each unit, in its place."""
+        return self.observe(lifetimes, streams)
+
     def arguments(self) -> dict[str, Any]:
         """What to pass to the function of this plan's name to build it."""
         given = (field.name for field in fields(self) if not field.name.startswith("_"))
@@ -48,24 +56,35 @@ class CensoringPlan:
         return f"{self.name}({', '.join(f'{name}={value!r}' for name, value in self.arguments().items())})"
 
 
+def plan_at(plan: CensoringPlan | None, n: int, population: Population) -> Any:
+    """``plan.at``, for a test that is sure to end."""
+    if not (plan and plan.ends_in_time) and (share := never_failing(population)):
+        raise ValueError(
+            f"a share {share:.3g} of the units never fails, so {plan or 'a test with no censoring'} might "
+            "never end: stop it at a time, as with censoring=lifejax.censoring.type1(time)"
+        )
+    return plan and plan.at(n, population)
+
+
+def _require_reachable(plan: CensoringPlan, rate: float, population: Population) -> None:
+    if rate <= (share := never_failing(population)) * (1 + _ROUNDING):
+        raise ValueError(f"{plan} needs a rate above the share of the units that never fails, {share:.3g}")
+    if any(law._has_atom for _, law in population) and rate > (alive := surviving(population, 0.0)):
+        raise ValueError(f"{plan} needs a rate below the share that outlives time 0, {alive:.3g}")
+
+
 @dataclass(frozen=True, repr=False)
 class TypeI(CensoringPlan):
     name = "type1"
+    ends_in_time = True
     time: float | None
     rate: float | None
 
     def at(self, n: int, population: Population) -> TypeI:
         if self.rate is None:
             return self
-        from scipy.optimize import brentq
-
-        def excess(time: float) -> float:
-            return sum(share * float(law.sf(time)) for share, law in population) - (self.rate or 0.0)
-
-        times = sorted(float(law.isf(self.rate)) for _, law in population)
-        if times[0] == times[-1] or excess(times[0]) * excess(times[-1]) >= 0:
-            return TypeI(times[0] if excess(times[0]) <= 0 else times[-1], None)
-        return TypeI(brentq(excess, times[0], times[-1], xtol=1e-300), None)
+        _require_reachable(self, self.rate, population)
+        return TypeI(time_outlived_by(population, self.rate), None)
 
     def observe(self, lifetimes: np.ndarray, streams: Streams) -> Sample:
         return _stopped(lifetimes, self.time)
@@ -86,6 +105,15 @@ class TypeII(CensoringPlan):
     def observe(self, lifetimes: np.ndarray, streams: Streams) -> Sample:
         return Sample.type2(np.sort(lifetimes)[:, self.r1 : streams.n - self.r2], self.r1, self.r2)
 
+    def observe_units(self, lifetimes: np.ndarray, streams: Streams) -> Sample:
+        ordered = np.sort(lifetimes)
+        seen = _stopped(lifetimes, ordered[:, [-1 - self.r2]])
+        if not self.r1:
+            return seen
+        first = ordered[:, [self.r1]]
+        lower, upper = np.where(lifetimes < first, -np.inf, seen.lower), np.maximum(seen.upper, first)
+        return Sample(lower, upper, kinds=("exact", "right", "left"), scheme="intervals")
+
 
 @dataclass(frozen=True, repr=False)
 class Progressive(CensoringPlan):
@@ -104,6 +132,24 @@ class Progressive(CensoringPlan):
     def observe(self, lifetimes: np.ndarray, streams: Streams) -> Sample:
         return Sample.progressive(_failures(lifetimes, streams, self.removed), self.removed)
 
+    def observe_units(self, lifetimes: np.ndarray, streams: Streams) -> Sample:
+        # The units are put in a random order, and the first of those on test are the ones to be withdrawn.
+        order = np.argsort(streams.draw(None, "withdrawals"))
+        lives, ends = np.take_along_axis(lifetimes, order, axis=1), np.full(lifetimes.shape, np.inf)
+        on_test, samples = np.ones(lives.shape, bool), np.arange(len(lives))
+        for planned in self.removed[:-1]:
+            failed = np.where(on_test, lives, np.inf).argmin(axis=1)
+            on_test[samples, failed], now = False, lives[samples, failed, np.newaxis]
+            if planned:
+                leaving = on_test & (on_test.cumsum(axis=1) <= self._withdrawn(planned, now))
+                on_test, ends = on_test & ~leaving, np.where(leaving, now, ends)
+        ends = np.where(on_test, lives.min(axis=1, keepdims=True, where=on_test, initial=np.inf), ends)
+        return _stopped(lifetimes, np.take_along_axis(ends, np.argsort(order), axis=1))
+
+    def _withdrawn(self, planned: int, now: np.ndarray) -> Any:
+        """How many leave at a failure before the last."""
+        return planned
+
 
 @dataclass(frozen=True, repr=False)
 class Adaptive(Progressive):
@@ -115,6 +161,9 @@ class Adaptive(Progressive):
         removed = np.where(_failures(lifetimes, streams, self.removed) <= self.time, self.removed, 0)
         removed[:, -1] += sum(self.removed) - removed.sum(axis=1)
         return Sample.progressive(_failures(lifetimes, streams, removed), removed)
+
+    def _withdrawn(self, planned: int, now: np.ndarray) -> Any:
+        return np.where(now <= self.time, planned, 0)
 
 
 @dataclass(frozen=True, repr=False)
@@ -142,6 +191,10 @@ class Hybrid(CensoringPlan):
     failures: Count
     stop: str
 
+    @property
+    def ends_in_time(self) -> bool:
+        return self.stop == "first"
+
     def at(self, n: int, population: Population) -> Hybrid:
         failures = count_at(self.failures, n, "failures")
         if not 1 <= failures <= n:
@@ -162,19 +215,26 @@ class Random(CensoringPlan):
     _origin: float = 0.0
     _stretch: float = 1.0
 
+    @property
+    def ends_in_time(self) -> bool:
+        return not (isinstance(self.law, Distribution) and never_failing([(1.0, self.law)]))
+
     def at(self, n: int, population: Population) -> Random:
         if self.rate is None:
             return self
         from scipy.optimize import brentq
 
-        origin = min(float(law.support()[0]) for _, law in population)
+        _require_reachable(self, self.rate, population)
+        origin = min(float(np.min(np.asarray(law.support()[0]))) for _, law in population)
         origin = origin if math.isfinite(origin) else 0.0
-        ages = [(share, np.asarray(law.ppf(_GRID)) - origin) for share, law in population]
-        unit = float(np.median(np.abs(ages[0][1])))
+        ages = [(share, even_quantiles(law) - origin) for share, law in population]
+        sizes = np.abs(ages[0][1])
+        unit = float(np.median(sizes[(sizes > 0) & (sizes < math.inf)]))
 
         def excess(log_stretch: float) -> float:
             stretch = unit * math.exp(log_stretch)
-            return sum(share * np.mean(self._cdf(age / stretch)) for share, age in ages) - (self.rate or 0.0)
+            censored = (np.sum(share * np.mean(self._cdf(age / stretch), axis=0)) for share, age in ages)
+            return sum(censored) - (self.rate or 0.0)
 
         with np.errstate(over="ignore"):
             if not excess(-300.0) > 0 > excess(300.0):

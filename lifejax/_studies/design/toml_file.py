@@ -10,16 +10,21 @@ from typing import Any
 
 from ..._distributions.base import Distribution, Family
 from . import checks
-from .descriptions import build_outliers, build_plan
+from .descriptions import OF_REGRESSION, build_outliers, build_plan, build_source
 from .functions import named_target
 from .hypotheses import named_test
 from .laws import build_law, family_named
 from .methods import interval_kinds, named_method
+from .regression import RegressionLaw
+from .settings import own_size
 
 VERSION = 1
 _OF_STUDY = ("n", "methods", "replications", "seed", "level", "targets", "intervals", "tests", "resamples")
-_OPTIONS = ("family", "fixed", "start", "truth", "outliers", "censoring", "priors", "stress")
-_OF_SETTING = ("params", "law", *_OPTIONS)
+_OPTIONS = (
+    *("family", "formula", "fixed", "start", "truth"),
+    *("outliers", "censoring", "unknown_causes", "priors", "stress"),
+)
+_OF_SETTING = ("params", "law", "covariates", "counts", *_OPTIONS)
 
 
 def read_design(path: str | os.PathLike[str]) -> dict[str, Any]:
@@ -42,9 +47,8 @@ def read_design(path: str | os.PathLike[str]) -> dict[str, Any]:
 def _design(file: dict[str, Any]) -> dict[str, Any]:
     if checks.whole(file.get("version", VERSION), "version", 1) > VERSION:
         raise ValueError(f"version is {file['version']}, and this lifejax reads up to version {VERSION}")
-    checks.known_keys(file, ("version", "settings", *_OF_STUDY, *_OF_SETTING), "the study", ("n",))
+    checks.known_keys(file, ("version", "settings", *_OF_STUDY, *_OF_SETTING), "the study")
     design = {key: file[key] for key in _OF_STUDY if key in file}
-    checks.replications_by_size(design["n"], design.get("replications", 1))
     checks.whole(design.get("seed", 0), "seed")
     checks.number(design.get("level", 0.5), "level", 0, 1)
     checks.whole(design.get("resamples", 2), "resamples", 2)
@@ -63,6 +67,11 @@ def _design(file: dict[str, Any]) -> dict[str, Any]:
         for i, table in enumerate(tables)
     ]
     laws = [setting["law"] for setting in settings]
+    if "n" not in design and not all(isinstance(law, RegressionLaw) for law in laws):
+        raise ValueError("the study lacks the key 'n'")
+    checks.replications_by_size(
+        design["n"] if "n" in design else own_size(laws), design.get("replications", 1)
+    )
     design["d"] = laws
     if any("name" in table for table in tables):
         names = [_text(table.get("name", f"setting {i + 1}"), "name") for i, table in enumerate(tables)]
@@ -85,10 +94,14 @@ def _setting(table: Any, shared: dict[str, Any], where: str) -> dict[str, Any]:
     if ("params" in given) == ("law" in given):
         raise ValueError(f"{where} needs either params or law, to say where the data come from")
     family = family_named(given["family"]) if "family" in given else None
-    if "law" in given:
-        setting: dict[str, Any] = {"law": build_law(given["law"], place("law"), family)}
-    else:
-        setting = {"law": build_law({"params": given["params"]}, where, family)}
+    source = given["law"] if "law" in given else {"params": given["params"]}
+    if isinstance(source, Mapping):
+        source = {key: given[key] for key in OF_REGRESSION if key in given} | dict(source)
+    setting: dict[str, Any] = {"law": build_source(source, place("law") if "law" in given else where, family)}
+    if "formula" in given:
+        setting["formula"] = given["formula"]
+    if "unknown_causes" in given:
+        setting["unknown_causes"] = checks.number(given["unknown_causes"], place("unknown_causes"))
     if family:
         setting["family"] = family
     if "outliers" in given:

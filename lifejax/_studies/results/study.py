@@ -217,9 +217,10 @@ class Study:
         return table.set_axis([name for name, _ in columns], axis=1).rename_axis("replication")
 
     def sample(self, replication: int, setting: str | int | None = None, n: int | None = None) -> Any:
-        """The data of one replication, counted from 0: an array, or a ``Sample`` under censoring.
+        """The data of one replication, counted from 0: an array, or a ``Sample`` if it has more than times.
 
-        With a stress sample it is a pair: the strengths and the stresses.
+        With a stress sample it is a pair: the strengths and the stresses. For a regression it is the data
+        and a DataFrame of the covariates.
         """
         outcome, index = self._outcome(setting, n), whole(replication, "replication")
         if index >= (count := outcome.records.status.shape[-1]):
@@ -234,8 +235,7 @@ class Study:
                     f"the samples of {outcome.setting} cannot be drawn again: the family's code is not "
                     f"what it was when lifejax {self._versions['lifejax']} ran the study"
                 )
-        samples = [sampler.draw(index, 1, device)[0] for sampler in samplers]
-        data = tuple(sample if samplers[0].censoring else sample.lower for sample in samples)
+        data = tuple(sampler.data(index, device) for sampler in samplers)
         return data if len(data) > 1 else data[0]
 
     def save(self, path: _Path) -> None:

@@ -13,7 +13,7 @@ import numpy as np
 from ..._status import Status
 from ..design.checks import one_of, sequence
 from ..design.methods import INTERVALS
-from ..design.sampler import Sampler
+from ..design.sampler import Draws
 from . import measures
 from .measures import MEASURES, MISSING, OF_INTERVALS, REJECTION
 from .records import Records
@@ -41,7 +41,7 @@ class Outcome:
     """The place of the method, and the kind, of each interval beside Wald's."""
     checksum: float
     records: Records
-    samplers: tuple[Sampler, ...] = ()
+    samplers: tuple[Draws, ...] = ()
 
     @property
     def kinds(self) -> list[str]:

@@ -14,19 +14,22 @@ from ..._bayes.priors import Prior, checked_priors
 from ..._data.sample import Sample
 from ..._estimators.likelihood import MLE
 from ..._estimators.terms import Estimator, spare_slots
+from ..._fit.batches import block_of
 from ..._fit.block import Block
 from ..._fit.plan import Estimate, Plan
 from ..._inference.fit import Fit
-from ..._models.plain import Plain
+from ..._models.formulas import Formulas
 from ..._runtime.blocks import default_device
 from ..design.functions import Routine, estimator_routine
-from ..design.sampler import Sampler, checksum
+from ..design.sampler import Draws, checksum
 from ..design.settings import Setting
 
 
 def _plan(setting: Setting, method: Estimator, methods: Iterable[Any]) -> Plan:
     spare = spare_slots(method, [other for other in methods if isinstance(other, Estimator)])
-    return Plan(Plain(setting.family), method, tuple(setting.fixed), tuple(setting.start), spare=spare)
+    # A regression takes one route whatever the size of a block, so that this cannot change a result.
+    bulk = setting.formulas is not None
+    return Plan(setting.model, method, tuple(setting.fixed), tuple(setting.start), spare=spare, bulk=bulk)
 
 
 def begin(setting: Setting, n: int, methods: Collection[Any]) -> list[list[Any]]:
@@ -35,6 +38,8 @@ def begin(setting: Setting, n: int, methods: Collection[Any]) -> list[list[Any]]
     This waits for none of it, so each function is traced while those before it compile. The size makes no
     difference to the code. A method that does not suit the setting is left for ``Arm.of`` to refuse.
     """
+    if setting.formulas:
+        return [[] for _ in methods]
     device, awaited = default_device(), {}
     sample = setting.sampler(0, n).draw(0, 1, device, True)
     block = Block(sample, np.ones((1, len(setting.family.parameters))), device)
@@ -51,15 +56,16 @@ class Arm:
     """A sample of one size in one setting.
 
     Attributes:
-        given: The fixed and starting values, in the family's order.
+        given: The fixed and starting values, in the model's order.
         methods: The plan of each built-in method, the loss of a Bayesian one, or the routine of a user's own.
         errors_from: For each, the estimator that gives its standard errors, ``OWN_ERRORS`` or None.
         likelihood: The fit that posteriors and tests start from.
         length: The rows of a sample, or its lifetimes if they are more.
         checksum: That of the first replication.
+        formulas: Those that are fitted, if the law is a regression.
     """
 
-    sampler: Sampler
+    sampler: Draws
     given: tuple[float, ...]
     methods: tuple[Plan | Loss | Routine, ...]
     errors_from: tuple[str | None, ...]
@@ -67,15 +73,18 @@ class Arm:
     priors: tuple[Prior, ...]
     length: int
     checksum: float
+    formulas: Formulas | None
 
     @classmethod
-    def of(cls, setting: Setting, sampler: Sampler, first: Sample, methods: Mapping[str, Any]) -> Arm:
+    def of(cls, setting: Setting, sampler: Draws, first: Sample, methods: Mapping[str, Any]) -> Arm:
         """Raises ``ValueError`` where a method has no meaning for the family or the ``first`` sample."""
         family, fixed = setting.family, tuple(setting.fixed)
         likelihood = _plan(setting, MLE, methods.values())
         priors = checked_priors(likelihood.model, setting.priors, fixed)
         ready: list[tuple[Any, str | None]] = []
         for name, method in methods.items():
+            if setting.formulas and isinstance(method, Estimator | Loss) and method is not MLE:
+                raise ValueError(f"covariates need the method 'mle' or a function of your own, not {name!r}")
             if isinstance(method, Estimator):
                 method.refuse(family, first, fixed)
                 plan = _plan(setting, method, methods.values())
@@ -85,11 +94,21 @@ class Arm:
                     raise ValueError(f"{name} needs positive parameters, but {signed[0]} may be negative")
                 ready.append((method, None))
             else:
-                ready.append(estimator_routine(name, method, family, fixed, first))
-        given = tuple((setting.fixed | setting.start).get(name, 0.0) for name in family._names())
+                ready.append(estimator_routine(name, method, setting.model, fixed, first))
+        given = tuple((setting.fixed | setting.start).get(name, 0.0) for name in setting.model.names)
         prepared, errors_from = zip(*ready, strict=True)
         length = max(sampler.n, len(first.lower))
-        return cls(sampler, given, prepared, errors_from, likelihood, priors, length, checksum(first))
+        return cls(
+            sampler,
+            given,
+            prepared,
+            errors_from,
+            likelihood,
+            priors,
+            length,
+            checksum(first),
+            setting.formulas,
+        )
 
     @property
     def free(self) -> list[int]:
@@ -104,6 +123,7 @@ class Point(NamedTuple):
     se: Any
     correlation: Any
     status: Any
+    root: Any = None
 
 
 class Batch:
@@ -119,7 +139,7 @@ class Batch:
         self._given = np.tile(arm.given, (count, 1))
         if starts is not None:
             self._given[:, arm.free] = starts
-        self._block = Block(self.sample, self._given, device)
+        self._block = block_of(arm.likelihood.model, self.sample, self._given, device)
         self._estimates: dict[str, Estimate] = {}
 
     def point(self, place: int) -> Point:
@@ -129,10 +149,10 @@ class Batch:
             return Point(*method(self.device, self.sample, self._given))
         assert isinstance(method, Plan)
         found = self._estimate(method)
-        return Point(found.params, found.se, found.correlation, found.status)
+        return Point(found.params, found.se, found.correlation, found.status, found.root)
 
     def fit(self, plan: Any) -> Fit:
-        return Fit(self._estimate(plan), self.sample, self._given, plan)
+        return Fit(self._estimate(plan), self.sample, self._given, plan, self.arm.formulas)
 
     def generators(self, purpose: str) -> list[np.random.Generator]:
         return self.arm.sampler.generators(self.first, self.count, purpose)

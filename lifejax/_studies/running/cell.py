@@ -14,12 +14,15 @@ from ..._bayes.marginal import INTERVALS as CREDIBLE
 from ..._runtime.blocks import capacity, default_device
 from ..design.functions import Routine, Targets, p_value_routine
 from ..design.hypotheses import Bootstrap, Test
-from ..design.sampler import Sampler
+from ..design.sampler import Draws
 from ..design.settings import Setting
 from ..results.records import Records
 from . import frequentist
 from .arm import Arm, Batch
 from .bayesian import Posteriors
+
+# A regression's refits take another route, which rounds otherwise, in a batch of 2,000 samples or more.
+_MOST_REFITTED = 1024
 
 
 @dataclass(frozen=True)
@@ -61,7 +64,7 @@ class Cell:
         tests: list[Test | Routine] = []
         for name, test in analysis.tests.items():
             if isinstance(test, Test):
-                test.refuse(setting.family, setting.fixed, examples[0])
+                test.refuse(setting.formulas or setting.family, setting.fixed, examples[0])
                 tests.append(test)
             else:
                 tests.append(p_value_routine(name, test, examples))
@@ -73,7 +76,7 @@ class Cell:
         return tuple(i for i, source in enumerate(self.arms[0].errors_from) if source)
 
     @property
-    def samplers(self) -> tuple[Sampler, ...]:
+    def samplers(self) -> tuple[Draws, ...]:
         return tuple(arm.sampler for arm in self.arms)
 
     @property
@@ -92,6 +95,8 @@ class Cell:
     def compute(self, start: int, stop: int, device: Any, order: Sequence[int] | None = None) -> Records:
         """Outcomes of replications ``start`` to ``stop``, a block at a time, the methods in ``order``."""
         records, rows = self.empty(stop - start), capacity(self.length, device)
+        if self.arms[0].formulas and (self.analysis.with_ends or self.tests):
+            rows = min(rows, _MOST_REFITTED)
         for first in range(start, stop, rows):
             batches = [Batch(arm, first, min(rows, stop - first), device) for arm in self.arms]
             part = Records(*(array[..., first - start : first - start + rows] for array in records))

@@ -15,6 +15,7 @@ import numpy as np
 from ..._arrays import require_float64
 from ..._bayes.losses import Loss
 from ..._distributions.base import Distribution
+from ..._inference.fit import RegressionFit
 from ..._runtime.blocks import default_device, in_parallel
 from ..._runtime.store import build_digest
 from ..._status import FitWarning
@@ -24,8 +25,10 @@ from ..design.descriptions import describe_setting
 from ..design.functions import STRESS_STRENGTH, Targets, named_target
 from ..design.hypotheses import named_test
 from ..design.methods import interval_kinds, named_method, with_ends
+from ..design.regression import RegressionLaw
+from ..design.regression_targets import RegressionTargets
 from ..design.reliability import stress_strength
-from ..design.settings import Setting, make_settings
+from ..design.settings import Setting, make_settings, named_laws, own_size
 from ..results.records import Records
 from ..results.study import Outcome, Study
 from . import fingerprint, memory, replay, runner
@@ -33,20 +36,24 @@ from .arm import begin
 from .cell import Analysis, Cell
 from .checkpoint import Checkpoint, Layout
 
+_Law = Distribution | RegressionLaw | RegressionFit
+
 
 def simulate(
-    d: Distribution | Sequence[Distribution] | Mapping[str, Distribution],
-    n: int | Sequence[int],
+    d: _Law | Sequence[_Law] | Mapping[str, _Law],
+    n: int | Sequence[int] | None = None,
     methods: Any = "mle",
     replications: int | Sequence[int] | Mapping[int, int] | Callable[[int], int] = 1000,
     seed: int = 0,
     *,
     family: Any = None,
+    formula: Any = None,
     fixed: Any = None,
     start: Any = None,
     truth: Any = None,
     outliers: Any = None,
     censoring: Any = None,
+    unknown_causes: Any = None,
     priors: Any = None,
     stress: Any = None,
     targets: Any = None,
@@ -64,8 +71,9 @@ def simulate(
     ``family`` to ``stress`` is one value for all settings, or a list with a value for each.
 
     Args:
-        d: The law of the data: one, a list, or a dict by name. Each is a setting.
-        n: The sample sizes.
+        d: The law of the data: one, a list, or a dict by name. Each is a setting. A law is a
+            distribution, a ``lifejax.regression``, or a single fit with covariates.
+        n: The sample sizes. For a regression on a table, by default the number of its units.
         methods: Names as in ``lifejax.fit``, and your own JAX functions; or a dict of these by name. A
             function gets one sample (an array, or a ``Sample`` if censored) and returns a dict of estimates,
             that dict and one of standard errors, a distribution or a ``Fit``. ``"bayes"`` is the posterior
@@ -73,17 +81,20 @@ def simulate(
             ``"bayes_general_entropy(k)"``.
         replications: One number, a list or dict with one for each n, or a function of n.
         family: What to fit. By default the family of ``truth`` or of ``d``.
+        formula: For a regression, the one to fit, if not the law's own.
         fixed: Values to hold, by name; or a list of names to hold at the truth.
         start: ``"truth"`` or a dict, for a local search. By default the search is the family's global one.
         truth: What to compare estimates with, if not d: a distribution, or a dict by parameter and target.
         outliers: A law and how many values of each sample it gives (a count, a share or a dict by n).
         censoring: A plan from ``lifejax.censoring``.
+        unknown_causes: For competing risks, the chance that a failure's cause is not recorded; 0 by default.
         priors: For the Bayesian methods, as in ``lifejax.posterior``.
         stress: The law of a second, independent sample, or that and its size. Its parameters are studied as
             ``stress_<name>``, and the chance that a value of the first exceeds one of its own as
             ``stress_strength``.
         targets: Functions of the distribution to study too: a list such as ``["sf(1.5)", "quantile(0.1)"]``,
-            or a dict of such texts and JAX functions by name.
+            or a dict of such texts and JAX functions by name. For a regression each says where, as in
+            ``"quantile(0.1) at temp=130"`` or ``lambda d: d.at({"temp": 130}).ppf(0.1)``.
         intervals: Kinds to study beside Wald's, for each method that has them: ``"transformed"``,
             ``"profile"``, ``"bootstrap"``, and the credible ``"equal_tail"`` and ``"hpd"``.
         tests: Those whose size or power ``Study.rejections`` gives: ``"ks"``, ``"cvm"`` and ``"ad"``;
@@ -99,7 +110,8 @@ def simulate(
         ValueError: For a design that is invalid or too large for memory, or another study's checkpoint.
     """
     require_float64()
-    counts = checks.replications_by_size(n, replications)
+    laws = named_laws(d)
+    counts = checks.replications_by_size(own_size([law for _, law in laws]) if n is None else n, replications)
     seed, level = checks.whole(seed, "seed"), checks.number(level, "level", 0, 1)
     executor, kinds = runner.as_executor(executor), interval_kinds(intervals)
     methods, targets, tests = _named(methods, "method"), _named(targets, "target"), _named(tests, "test")
@@ -108,14 +120,19 @@ def simulate(
     chosen, functions = _resolved(methods, named_method), _resolved(targets, named_target)
     ends, resamples = with_ends(list(chosen.values()), kinds), checks.whole(resamples, "resamples", 2)
     analysis = Analysis(chosen, _resolved(tests, named_test), ends, level, resamples, seed)
-    options = {"family": family, "fixed": fixed, "start": start, "truth": truth}
-    options |= {"outliers": outliers, "censoring": censoring, "priors": priors}
+    options = {"family": family, "formula": formula, "fixed": fixed, "start": start, "truth": truth}
+    options |= {
+        "outliers": outliers,
+        "censoring": censoring,
+        "unknown_causes": unknown_causes,
+        "priors": priors,
+    }
     if stress is not None:
         if STRESS_STRENGTH in targets:
             raise ValueError(f"a study with a stress sample has the target {STRESS_STRENGTH!r} already")
         options["stress"], targets[STRESS_STRENGTH] = stress, STRESS_STRENGTH
         functions[STRESS_STRENGTH] = stress_strength
-    settings = make_settings(d, options, functions)
+    settings = make_settings(laws, options, functions)
     if priors is not None and not any(isinstance(method, Loss) for method in chosen.values()):
         raise ValueError("priors are given, but no method is Bayesian: add 'bayes' to methods")
     with_errors = sum(getattr(method, "has_errors", callable(method)) for method in chosen.values())
@@ -127,11 +144,10 @@ def simulate(
     design["settings"] = [describe_setting(setting) for setting in settings]
     if kinds or tests:
         design |= {"intervals": kinds, "tests": _texts(tests), "resamples": resamples}
-    fitted = {setting.families for setting in settings if functions}
-    compiled = {each: Targets.of(each, functions, design["targets"].values()) for each in fitted}
+    compiled = _targets(settings, functions, list(design["targets"].values()))
     places = [(setting, size) for setting in settings for size in counts]
     begun = [begin(setting, min(counts), chosen.values()) for setting in settings if executor is None]
-    cells = in_parallel(lambda p: Cell.of(p[0], p[1], analysis, compiled.get(p[0].families)), places)
+    cells = in_parallel(lambda p: Cell.of(p[0], p[1], analysis, compiled.get(p[0].name)), places)
     store = None if checkpoint is None else _checkpoint(checkpoint, design, settings, cells)
     awaited, wanted = [codes for codes in begun for _ in counts], [counts[size] for _, size in places]
     with _counting_failures() if kinds or tests else contextlib.nullcontext():
@@ -141,6 +157,17 @@ def simulate(
         for (setting, size), cell, kept in zip(places, cells, records, strict=True)
     ]
     return Study(design | {"replications": list(counts.values()), "level": level}, _versions(store), outcomes)
+
+
+def _targets(settings: Sequence[Setting], functions: dict[str, Any], texts: list[Any]) -> dict[str, Targets]:
+    """By the name of the setting. Those that fit the same thing share them."""
+    made: dict[Any, Targets] = {}
+    for s in settings if functions else ():
+        if s.formulas and s.formulas not in made:
+            made[s.formulas] = RegressionTargets.at(s.formulas, functions, texts)
+        elif not s.formulas and s.families not in made:
+            made[s.families] = Targets.of(s.families, functions, texts)
+    return {s.name: made[s.formulas or s.families] for s in settings if functions}
 
 
 @contextlib.contextmanager
