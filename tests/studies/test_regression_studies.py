@@ -275,6 +275,7 @@ covariates.x = [1, 2]
         (GOOD.replace("[1, 2]", "[1, 900]"), "scale must be in"),
         (GOOD.replace("[1, 2]", "{ levels = [1, 2], shares = [0.5, 0.6] }"), "must add up to 1"),
         (GOOD.replace("[1, 2]", "{ levels = [1, 2], shares = [0.5, 0.5] }"), "n may be left out only"),
+        (GOOD.replace("[1, 2]", "[2020-01-01, 2021-01-01]"), "must be numbers or text"),
         (GOOD + "counts = [3]", "counts must put units on the 2 rows"),
     ],
 )

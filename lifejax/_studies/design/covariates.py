@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Mapping, Sequence
+import numbers
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
@@ -37,6 +38,7 @@ class Shares(NamedTuple):
             raise ValueError(f"the shares of the levels of {name} must add up to 1, not {shares.sum():g}")
         if shares.min() < 2 / _TYPICAL_UNITS:
             raise ValueError(f"each share of {name} must be at least {2 / _TYPICAL_UNITS:.1g}")
+        _require_plain(given, name)
         return cls(as_table({name: list(given)}, [name]).frame[name].to_numpy(), shares)
 
     def ppf(self, u: np.ndarray) -> np.ndarray:
@@ -71,6 +73,8 @@ class Covariates:
         frame, shape, _ = as_table(given, [name for name in names if name not in drawn])
         if len(shape) > 1 or not len(frame):
             raise ValueError(f"the covariates must be columns with at least one row, not of shape {shape}")
+        for name, column in frame.items():
+            _require_plain(column.unique().tolist(), name)
         each = [1] * len(frame) if counts is None else [whole(c, "each of counts") for c in sequence(counts)]
         if len(each) != len(frame) or not any(each):
             raise ValueError(f"counts must put units on the {len(frame)} rows of the covariates, not {each}")
@@ -135,6 +139,12 @@ class Covariates:
             else:
                 described[name] = describe_law(law, plain)
         return {"covariates": described} | ({"counts": self.counts.tolist()} if any(self.counts != 1) else {})
+
+
+def _require_plain(values: Iterable[Any], name: str) -> None:
+    """A study's design is stored as JSON."""
+    if others := [value for value in values if not isinstance(value, str | numbers.Real | np.bool_)]:
+        raise ValueError(f"in a study, the values of {name} must be numbers or text, not {others[0]!r:.60}")
 
 
 def build_covariates(table: Any, where: str, own: Sequence[Family]) -> dict[str, Any]:

@@ -11,7 +11,7 @@ import numpy as np
 from ..._data.sample import Sample
 from ..._distributions.base import Distribution
 from .checks import Count, at_size, count_at
-from .population import Population, even_quantiles, never_failing, surviving, time_outlived_by
+from .population import Population, even_quantiles, has_atom, never_failing, surviving, time_outlived_by
 from .streams import Streams
 
 # A share that is stated, and the same one from a survival function, differ by less than this.
@@ -69,7 +69,7 @@ def plan_at(plan: CensoringPlan | None, n: int, population: Population) -> Any:
 def _require_reachable(plan: CensoringPlan, rate: float, population: Population) -> None:
     if rate <= (share := never_failing(population)) * (1 + _ROUNDING):
         raise ValueError(f"{plan} needs a rate above the share of the units that never fails, {share:.3g}")
-    if any(law._has_atom for _, law in population) and rate > (alive := surviving(population, 0.0)):
+    if any(has_atom(law) for _, law in population) and rate > (alive := surviving(population, 0.0)):
         raise ValueError(f"{plan} needs a rate below the share that outlives time 0, {alive:.3g}")
 
 

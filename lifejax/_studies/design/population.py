@@ -42,6 +42,11 @@ def never_failing(population: Population) -> float:
     return total
 
 
+def has_atom(law: Distribution) -> bool:
+    """Whether a failure at time 0 can have a probability."""
+    return any(map(has_atom, law.components)) if isinstance(law, Mixture) else law._has_atom
+
+
 def time_outlived_by(population: Population, rate: float) -> float:
     """The time at which a share of the units is alive. It must exceed the share that never fails."""
     from scipy.optimize import brentq

@@ -16,9 +16,10 @@ import numpy as np
 from ..._distributions.base import Distribution
 from ..._inference.quantity import Where
 from ..._models.formulas import Formulas
-from .functions import Target, Targets, range_of, traced, true_values, values_routine, with_errors_routine
+from .functions import traced
 from .places import Laws, Place, Placed
 from .regression import RegressionLaw
+from .targets import Target, Targets, range_of, true_values, values_routine, with_errors_routine
 
 
 def true_targets(targets: Mapping[str, Target], law: RegressionLaw) -> list[float]:

@@ -18,7 +18,7 @@ from ..._generators.tails import from_smaller
 from ..._inference.evaluate import elementwise, inverse
 from ..._runtime.functions import compiled
 from .plans import CensoringPlan
-from .population import Population
+from .population import Population, has_atom
 from .streams import Streams
 
 
@@ -65,7 +65,7 @@ class UpperRecords(Selection):
     has_units = False
 
     def at(self, n: int, population: Population) -> UpperRecords:
-        if atoms := [law.name for _, law in population if law._has_atom]:
+        if atoms := [law.name for _, law in population if has_atom(law)]:
             raise ValueError(f"records need a continuous law, but {atoms[0]} has a probability at 0")
         return self
 

@@ -20,11 +20,11 @@ from ..._models.formulas import Formulas
 from ..._models.plain import Plain
 from .causes import shows_causes
 from .checks import Count, as_count, count_at, known_keys, number
-from .functions import STRESS_STRENGTH, Target
 from .plans import CensoringPlan
 from .regression import RegressionLaw, as_regression
 from .regression_sampler import RegressionSampler
 from .sampler import Draws, Sampler
+from .targets import STRESS_STRENGTH, Target
 from .truth import Law, has_exchangeable_parts, stated_truth, true_targets_of
 
 STRESS = "stress_"

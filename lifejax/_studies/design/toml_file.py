@@ -11,12 +11,12 @@ from typing import Any
 from ..._distributions.base import Distribution, Family
 from . import checks
 from .descriptions import OF_REGRESSION, build_outliers, build_plan, build_source
-from .functions import named_target
 from .hypotheses import named_test
 from .laws import build_law, family_named
 from .methods import interval_kinds, named_method
 from .regression import RegressionLaw
 from .settings import own_size
+from .targets import named_target
 
 VERSION = 1
 _OF_STUDY = ("n", "methods", "replications", "seed", "level", "targets", "intervals", "tests", "resamples")

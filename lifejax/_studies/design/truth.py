@@ -11,9 +11,9 @@ import numpy as np
 from ..._distributions.base import Distribution, Family
 from ..._models.formulas import Formulas
 from .checks import known_keys, number
-from .functions import Target, true_values
 from .regression import RegressionLaw
 from .regression_targets import true_targets
+from .targets import Target, true_values
 
 Law = Distribution | RegressionLaw
 

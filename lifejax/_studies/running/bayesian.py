@@ -12,7 +12,7 @@ from ..._bayes.marginal import Marginal
 from ..._bayes.sampling import FEWEST_DRAWS, TRUSTED_ERROR, clouds
 from ..._bayes.tails import Tails
 from ..._status import Status
-from ..design.functions import Targets
+from ..design.targets import Targets
 from .arm import Batch
 from .frequentist import Estimates
 

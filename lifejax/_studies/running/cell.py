@@ -12,10 +12,11 @@ import numpy as np
 from ..._bayes.losses import Loss
 from ..._bayes.marginal import INTERVALS as CREDIBLE
 from ..._runtime.blocks import capacity, default_device
-from ..design.functions import Routine, Targets, p_value_routine
+from ..design.functions import Routine, p_value_routine
 from ..design.hypotheses import Bootstrap, Test
 from ..design.sampler import Draws
 from ..design.settings import Setting
+from ..design.targets import Targets
 from ..results.records import Records
 from . import frequentist
 from .arm import Arm, Batch

@@ -17,7 +17,7 @@ from ..._inference.profile import as_rows
 from ..._inference.quantity import Where
 from ..._inference.wald import within
 from ..._status import Status
-from ..design.functions import Target, Targets
+from ..design.targets import Target, Targets
 from .arm import Batch
 
 

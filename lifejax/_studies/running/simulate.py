@@ -22,13 +22,13 @@ from ..._status import FitWarning
 from ..._version import __version__
 from ..design import checks
 from ..design.descriptions import describe_setting
-from ..design.functions import STRESS_STRENGTH, Targets, named_target
 from ..design.hypotheses import named_test
 from ..design.methods import interval_kinds, named_method, with_ends
 from ..design.regression import RegressionLaw
 from ..design.regression_targets import RegressionTargets
 from ..design.reliability import stress_strength
 from ..design.settings import Setting, make_settings, named_laws, own_size
+from ..design.targets import STRESS_STRENGTH, Targets, named_target
 from ..results.records import Records
 from ..results.study import Outcome, Study
 from . import fingerprint, memory, replay, runner
