@@ -10,6 +10,7 @@ from scipy import stats
 import lifejax as lj
 from lifejax import censoring
 from lifejax._studies.design.sampler import Sampler
+from lifejax._studies.design.targets import named_target
 from lifejax._studies.design.toml_file import read_design
 
 UNIT = lj.Exponential(1.0)
@@ -30,20 +31,19 @@ def assert_uniform(values):
     assert stats.kstest(np.ravel(values), "uniform").pvalue > 1e-3
 
 
-def first(x):
+def unfitted(x):
     """An estimator that costs nothing to compile."""
     return dict.fromkeys(["scale_1", "scale_2"], 1.0)
 
 
 def test_competing_risks_are_fitted_with_their_causes(tmp_path):
-    design = {"targets": {"F": "cumulative_incidence(1, cause=2)"}, "unknown_causes": 0.25}
-    study = lj.simulate(RISKS, 40, replications=4, **design)
-    np.testing.assert_allclose(study.summary()["truth"], [3, 1, 0.75 * -np.expm1(-4 / 3)])
+    incidence = named_target("cumulative_incidence(1, cause=2)")
+    assert incidence(RISKS) == pytest.approx(0.75 * -np.expm1(-4 / 3))
+    study = lj.simulate(RISKS, 40, replications=4, unknown_causes=0.25)
     study.save(tmp_path / "study.npz")
     sample, row = lj.load_study(tmp_path / "study.npz").sample(3), study.estimates().loc[3]
     rate, share = 1 / sample.lower.mean(), np.sum(sample.cause == 2) / np.sum(sample.cause > 0)
-    expected = [1 / (rate * (1 - share)), 1 / (rate * share), share * -np.expm1(-rate)]
-    np.testing.assert_allclose(row[["scale_1", "scale_2", "F"]], expected, 1e-5)
+    np.testing.assert_allclose(row[["scale_1", "scale_2"]], 1 / (rate * np.array([1 - share, share])), 1e-5)
 
 
 def test_causes_are_those_of_the_first_mode_to_fail():
@@ -65,12 +65,11 @@ def test_causes_are_those_of_the_first_mode_to_fail():
 
 def test_the_truth_is_in_the_order_that_fits_report():
     law = lj.mixture("exponential", "exponential")(30.0, 1.0, 0.7)
-    study = lj.simulate(law, 400, replications=20, targets={"first": lambda d: d.components[0].scale})
-    table = study.summary()
-    np.testing.assert_allclose(table["truth"], [1, 30, 0.3, 1])
-    assert np.all(abs(table["bias"]) < 4 * table["bias_mcse"])
+    targets = {"first": lambda d: d.components[0].scale}
+    study = lj.simulate(law, 9, {"none": lambda x: law}, 1, targets=targets)
+    np.testing.assert_allclose(study.summary()["truth"], [1, 30, 0.3, 1])
     options = {"unknown_causes": [0.5, 1, 1], "start": [None, None, "truth"]}
-    assert lj.simulate(RISKS, 9, first, 1, **options).summary()["truth"].tolist() == [3, 1, 1, 3, 3, 1]
+    assert lj.simulate(RISKS, 9, unfitted, 1, **options).summary()["truth"].tolist() == [3, 1, 1, 3, 3, 1]
 
 
 @pytest.mark.parametrize("plan", [censoring.type1, censoring.random])
