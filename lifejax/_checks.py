@@ -36,5 +36,5 @@ def one_of(value: Any, what: str, choices: Iterable[str | None]) -> Any:
     choices = list(choices)
     if not isinstance(value, str | None) or value not in choices:
         listed = ", ".join(map(repr, choices))
-        raise ValueError(f"{what} must be one of {listed}, not {value!r:.60}{guess(value, choices)}")
+        raise ValueError(f"unknown {what} {value!r:.60}; it must be one of {listed}{guess(value, choices)}")
     return value

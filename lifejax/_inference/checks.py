@@ -7,7 +7,6 @@ from typing import Any
 import numpy as np
 
 from .._arrays import is_traced
-from .._checks import one_of as one_of
 from .._checks import whole
 from .._fit.result import FitResult
 

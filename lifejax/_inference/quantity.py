@@ -87,14 +87,24 @@ def by_delta_method(fit: FitResult, function: Function, where: Where) -> tuple[A
         if found.root is not None:
             se, correlation = errors_from_root(where.slopes(found.params, found.root))
         value, slopes = _scaled_slopes(fit, function, where.params(found.params), se)
-        size = xp.max(xp.abs(slopes), axis=-1, keepdims=True)
-        slopes = slopes / xp.where(size > 0, size, 1.0)
-        among = xp.nan_to_num(correlation).reshape(
-            *se.shape[:-1], *(1,) * (slopes.ndim - se.ndim), *se.shape[-1:] * 2
-        )
-        variance = xp.sum(slopes[..., None] * among * slopes[..., None, :], axis=(-2, -1))
-        error = size[..., 0] * xp.sqrt(xp.maximum(variance, 0.0))
+        error = combined_error(slopes, se, correlation)
     return value, xp.where(per_sample(fit.ok, value) & xp.isfinite(value), error, np.nan)
+
+
+def combined_error(effects: Any, se: Any, correlation: Any) -> Any:
+    """The delta method, from a function's change for one error of each parameter. One with none is known.
+
+    The parameters are on the last axes, and ``effects`` has the function's own axes before that.
+    """
+    xp = namespace(effects, se)
+    se = se.reshape(*se.shape[:-1], *(1,) * (effects.ndim - se.ndim), -1)
+    varies = ~xp.isnan(se)
+    effects = xp.where(varies, effects, 0.0)
+    size = xp.max(xp.abs(effects), axis=-1, keepdims=True)
+    shares = effects / xp.where(size > 0, size, 1.0)
+    among = xp.where(varies[..., None] & varies[..., None, :], correlation.reshape(*se.shape, -1), 0.0)
+    variance = xp.sum(shares[..., None] * among * shares[..., None, :], axis=(-2, -1))
+    return size[..., 0] * xp.sqrt(xp.maximum(variance, 0.0))
 
 
 def loadings(fit: FitResult, function: Function, where: Where) -> tuple[Any, Any]:

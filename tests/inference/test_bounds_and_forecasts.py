@@ -35,7 +35,7 @@ def test_one_side_is_an_end_of_a_wider_interval(method):
     assert fit.confint(0.95, method, side="upper")["shape"] == pytest.approx((0, high))
     both = fit.estimate(b10, 0.9, method)
     assert fit.estimate(b10, 0.95, method, side="lower")[2:] == pytest.approx((both.low, np.inf))
-    with pytest.raises(ValueError, match="side must be one of"):
+    with pytest.raises(ValueError, match="unknown side 'left'"):
         fit.confint(method=method, side="left")
 
 

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Mapping, Sequence
 from typing import Any
 
+from ..._checks import number, one_of, whole
 from ..._distributions.base import Distribution
 from . import checks, levels, plans, selection
 from .plans import CensoringPlan
@@ -30,8 +31,8 @@ def type1(time: float | None = None, *, rate: float | None = None) -> CensoringP
     if (time is None) == (rate is None):
         raise ValueError("type1 needs either time or rate")
     if rate is None:
-        return plans.TypeI(checks.number(time, "time"), None)
-    return plans.TypeI(None, checks.number(rate, "rate", 0, 1))
+        return plans.TypeI(number(time, "time"), None)
+    return plans.TypeI(None, number(rate, "rate", 0, 1))
 
 
 def type2(*, r1: float | Mapping[int, int] = 0, r2: float | Mapping[int, int] = 0) -> CensoringPlan:
@@ -52,7 +53,7 @@ def adaptive(removed: Sequence[int] | Mapping[int, Sequence[int]], time: float) 
 
     This is the adaptive Type-II progressive plan of Ng, Kundu and Chan (2009).
     """
-    return plans.Adaptive(_schemes(removed), checks.number(time, "time"))
+    return plans.Adaptive(_schemes(removed), number(time, "time"))
 
 
 def first_failure(removed: Sequence[int] | Mapping[int, Sequence[int]], group_size: int) -> CensoringPlan:
@@ -60,12 +61,12 @@ def first_failure(removed: Sequence[int] | Mapping[int, Sequence[int]], group_si
 
     This is the progressive first-failure plan of Wu and Kus (2009). A sample has ``n * group_size`` units.
     """
-    return plans.FirstFailure(_schemes(removed), checks.whole(group_size, "group_size", 1))
+    return plans.FirstFailure(_schemes(removed), whole(group_size, "group_size", 1))
 
 
 def _schemes(removed: Any) -> tuple[int, ...] | dict[int, tuple[int, ...]]:
     def scheme(counts: Sequence[int]) -> tuple[int, ...]:
-        return tuple(checks.whole(count, "each entry of removed") for count in checks.sequence(counts))
+        return tuple(whole(count, "each entry of removed") for count in checks.sequence(counts))
 
     if isinstance(removed, Mapping):
         return {n: scheme(each) for n, each in checks.by_size(removed, "removed").items()}
@@ -77,8 +78,8 @@ def hybrid(time: float, failures: float | Mapping[int, int], stop: str = "first"
 
     ``stop`` says which: the ``"first"`` to come (Type-I hybrid censoring) or the ``"last"`` (Type-II hybrid).
     """
-    stop = checks.one_of(stop, ("first", "last"), "stop")
-    return plans.Hybrid(checks.number(time, "time"), checks.as_count(failures, "failures"), stop)
+    stop = one_of(stop, "stop", ("first", "last"))
+    return plans.Hybrid(number(time, "time"), checks.as_count(failures, "failures"), stop)
 
 
 def random(rate: float | None = None, law: str | Distribution = "exponential") -> CensoringPlan:
@@ -90,12 +91,12 @@ def random(rate: float | None = None, law: str | Distribution = "exponential") -
         law: ``"exponential"``, ``"uniform"`` or a distribution.
     """
     if not isinstance(law, Distribution):
-        checks.one_of(law, ("exponential", "uniform"), "law of censoring times")
+        one_of(law, "law of censoring times", ("exponential", "uniform"))
         if rate is None:
             raise ValueError("random censoring needs a rate, or a distribution as its law")
     elif law.batch_shape:
         raise ValueError("the law of censoring times must be one distribution, not a batch")
-    return plans.Random(None if rate is None else checks.number(rate, "rate", 0, 1), law)
+    return plans.Random(None if rate is None else number(rate, "rate", 0, 1), law)
 
 
 def truncated(
@@ -121,12 +122,12 @@ def truncated(
         earliest = float(limit.support()[0]) if isinstance(limit, Distribution) else limit
         if latest > earliest or entry == limit:
             raise ValueError("each limit must come after each entry; for windows that move, give a width")
-    return selection.Truncated(entry, limit, None if width is None else checks.number(width, "width", 0))
+    return selection.Truncated(entry, limit, None if width is None else number(width, "width", 0))
 
 
 def _end(given: Any, what: str) -> Any:
     if not isinstance(given, Distribution):
-        return None if given is None else checks.number(given, what)
+        return None if given is None else number(given, what)
     if given.batch_shape or never_failing([(1.0, given)]):
         raise ValueError(f"the law of {what} must be one distribution of finite times")
     return given

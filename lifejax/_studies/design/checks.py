@@ -2,37 +2,15 @@
 
 from __future__ import annotations
 
-import difflib
 import math
-import numbers
 from collections.abc import Collection, Mapping
 from typing import Any
 
-import numpy as np
+from ..._checks import is_number, whole
+from ..._words import suggestion
 
 Count = int | float | dict[int, int]
 """A number of units: a whole number, a share of n, or a whole number for each n."""
-
-
-def whole(value: Any, what: str, least: int = 0) -> int:
-    """An integer. ``1e6`` is one, and ``True`` is not."""
-    if not _is_number(value) or not least <= value < math.inf or value != int(value):
-        raise ValueError(f"{what} must be a whole number of at least {least}, not {value!r:.60}")
-    return int(value)
-
-
-def number(value: Any, what: str, low: float = -math.inf, high: float = math.inf) -> float:
-    """A float strictly between two bounds."""
-    if not _is_number(value) or not low < value < high:
-        span = f"a number between {low:g} and {high:g}" if low > -math.inf else "a finite number"
-        raise ValueError(f"{what} must be {span}, not {value!r:.60}")
-    return float(value)
-
-
-def _is_number(value: Any) -> bool:
-    if isinstance(value, numbers.Real):
-        return not isinstance(value, bool)
-    return getattr(value, "shape", None) == () and np.dtype(value.dtype).kind in "iuf"
 
 
 def sequence(value: Any) -> list[Any]:
@@ -73,7 +51,7 @@ def replications_by_size(n: Any, replications: Any) -> dict[int, int]:
 def as_count(value: Any, what: str) -> Count:
     if isinstance(value, Mapping):
         return {n: whole(count, f"{what} at n = {n}") for n, count in by_size(value, what).items()}
-    if _is_number(value) and 0 < value < 1:
+    if is_number(value) and 0 < value < 1:
         return float(value)
     try:
         return whole(value, what)
@@ -95,18 +73,7 @@ def known_keys(given: Any, allowed: Collection[str], what: str, required: Collec
         raise ValueError(f"{what} must be a table of keys and values, not {given!r:.60}")
     for key in given:
         if key not in allowed:
-            raise ValueError(f"unknown key {key!r} in {what}; {suggest(key, allowed)}")
+            raise ValueError(f"unknown key {key!r} in {what}; {suggestion(key, allowed)}")
     for key in required:
         if key not in given:
             raise ValueError(f"{what} lacks the key {key!r}")
-
-
-def one_of(value: Any, allowed: Collection[str], what: str) -> str:
-    if not isinstance(value, str) or value not in allowed:
-        raise ValueError(f"unknown {what} {value!r:.60}; {suggest(value, allowed)}")
-    return value
-
-
-def suggest(word: Any, allowed: Collection[str]) -> str:
-    close = difflib.get_close_matches(str(word), list(allowed), n=1)
-    return f"did you mean {close[0]!r}?" if close else f"choose from {', '.join(allowed)}"

@@ -11,10 +11,11 @@ from typing import Any, NamedTuple
 import jax
 import numpy as np
 
+from ..._checks import number, whole
 from ..._distributions.base import Distribution, Family
 from ..._models.tables import as_table
 from ..._words import suggestion
-from .checks import known_keys, number, sequence, whole
+from .checks import known_keys, sequence
 from .laws import build_law, describe_law
 from .population import never_failing
 from .streams import Streams

@@ -8,9 +8,10 @@ import math
 from collections.abc import Mapping, Sequence
 from typing import Any
 
+from ..._checks import one_of
 from ..._distributions.base import Distribution, Family
 from . import censoring
-from .checks import Count, as_count, known_keys, one_of
+from .checks import Count, as_count, known_keys
 from .covariates import build_covariates
 from .laws import build_law, describe_law, family_named
 from .plans import CensoringPlan
@@ -92,7 +93,7 @@ def build_plan(table: Any, where: str, own: Sequence[Family] = ()) -> CensoringP
         raise ValueError(
             f"{where} must be a table with the key 'plan', one of {', '.join(censoring.__all__)}"
         )
-    make = getattr(censoring, one_of(table["plan"], censoring.__all__, "censoring plan"))
+    make = getattr(censoring, one_of(table["plan"], "censoring plan", censoring.__all__))
     accepted = inspect.signature(make).parameters
     required = [name for name, parameter in accepted.items() if parameter.default is parameter.empty]
     known_keys(table, ("plan", *accepted), where, required)

@@ -17,7 +17,7 @@ from ..._fit.request import make_plan
 from ..._inference.fit import Fit, fit
 from ..._inference.likelihood_ratio import likelihood_ratio_test
 from ..._models.formulas import Formulas
-from .checks import suggest
+from ..._words import suggestion
 from .laws import family_named
 
 _STATISTICS = ("ks", "cvm", "ad")
@@ -114,7 +114,7 @@ def named_test(text: str) -> Test:
     if (statistic := text.removesuffix("_tabulated")) in _STATISTICS:
         return GoodnessTest(statistic, statistic == text)
     if not (call := re.fullmatch(r"lr(_bootstrap)?\((.+)\)", text)):
-        raise ValueError(f"unknown test {text!r}; {suggest(text, _NAMES)}")
+        raise ValueError(f"unknown test {text!r}; {suggestion(text, _NAMES)}")
     if not re.match(r"\s*\w+(\[.*\])?\s*=", call[2]):
         return RatioTest(family_named(call[2]), (), bool(call[1]))
     pairs = (pair.rpartition("=") for pair in split(call[2]))

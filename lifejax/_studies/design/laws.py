@@ -6,9 +6,10 @@ from collections.abc import Callable, Sequence
 from typing import Any
 
 from ..._catalogue import parse_family
+from ..._checks import number
 from ..._distributions.base import Distribution, Family
 from ..._generators.mixture import Mixture
-from .checks import known_keys, number
+from .checks import known_keys
 
 
 def family_named(name: Any, own: Sequence[Family] = ()) -> Family:

@@ -7,6 +7,7 @@ from typing import Any
 
 from ..._bayes.losses import MEAN, Loss, named_loss
 from ..._bayes.marginal import INTERVALS as CREDIBLE
+from ..._checks import one_of
 from ..._estimators import as_estimator
 from ..._estimators.terms import Estimator
 from . import checks
@@ -29,7 +30,7 @@ def named_method(text: str) -> Estimator | Loss:
 def interval_kinds(given: Any) -> list[str]:
     """Those that were asked for, apart from Wald's, which every study has."""
     kinds = [] if given is None else checks.sequence(given)
-    checked = (checks.one_of(kind, ("wald", *INTERVALS), "interval") for kind in kinds)
+    checked = (one_of(kind, "interval", ("wald", *INTERVALS)) for kind in kinds)
     return [kind for kind in dict.fromkeys(checked) if kind != "wald"]
 
 

@@ -9,11 +9,12 @@ from typing import Any
 import numpy as np
 
 from ..._catalogue import as_family
+from ..._checks import number
 from ..._distributions.base import Distribution, Family
 from ..._inference.fit import RegressionFit
 from ..._models import whitelist
 from ..._models.formulas import Formulas, by_parameter, variables_in
-from .checks import known_keys, number
+from .checks import known_keys
 from .covariates import Covariates
 
 # Columns that are made again from the same covariates differ by rounding at most.

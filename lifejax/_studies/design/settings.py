@@ -12,6 +12,7 @@ import numpy as np
 
 from ..._bayes.priors import checked_laws
 from ..._catalogue import as_family
+from ..._checks import number
 from ..._distributions.base import Distribution, Family
 from ..._fit.request import make_plan
 from ..._inference.fit import RegressionFit
@@ -19,7 +20,7 @@ from ..._models.base import Model
 from ..._models.formulas import Formulas
 from ..._models.plain import Plain
 from .causes import shows_causes
-from .checks import Count, as_count, count_at, known_keys, number
+from .checks import Count, as_count, count_at, known_keys
 from .plans import CensoringPlan
 from .regression import RegressionLaw, as_regression
 from .regression_sampler import RegressionSampler

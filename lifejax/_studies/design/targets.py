@@ -14,9 +14,9 @@ import numpy as np
 from jax import Array
 
 from ..._distributions.base import Distribution, Family
-from ..._inference.quantity import Where
+from ..._inference.quantity import Where, combined_error
 from ..._models.plain import Plain
-from .checks import suggest
+from ..._words import suggestion
 from .functions import Routine, traced
 from .places import Laws, Placed, named_place
 from .reliability import stress_strength
@@ -56,7 +56,7 @@ def _of_one_law(text: str) -> Target:
     match = re.fullmatch(r"\s*(\w+)\s*(?:\((.*)\))?\s*", text)
     name, argument = (match[1], (match[2] or "").strip()) if match else (text, "")
     if name not in _NAMES:
-        raise ValueError(f"unknown target {text!r}; {suggest(name, _NAMES)}")
+        raise ValueError(f"unknown target {text!r}; {suggestion(name, _NAMES)}")
     if name == _INCIDENCE:
         return _incidence(text, argument)
     if name in _OF_NOTHING:
@@ -173,13 +173,8 @@ def with_errors_routine(families: Sequence[Family], targets: Mapping[str, Target
     def with_errors(_: None, shared: tuple[Array, Array, Array], rows: Any) -> tuple[Array, Array]:
         params, se, correlation = shared
         slopes, found = jax.jacfwd(values, has_aux=True)(params)
-        varies = ~jnp.isnan(se)
-        effects = jnp.where(varies, slopes * se, 0.0)
-        products = (
-            effects[:, :, None] * effects[:, None, :] * jnp.where(varies & varies[:, None], correlation, 0.0)
-        )
-        variance = jnp.sum(products, axis=(1, 2))
-        return found, jnp.where(variance > 0, jnp.sqrt(variance), jnp.nan)
+        error = combined_error(slopes * se, se, correlation)
+        return found, jnp.where(error > 0, error, jnp.nan)
 
     k = sum(len(family.parameters) for family in families)
     return Routine(with_errors, (np.ones(k), np.ones(k), np.ones((k, k))))

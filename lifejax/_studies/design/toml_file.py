@@ -8,6 +8,7 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
+from ..._checks import number, whole
 from ..._distributions.base import Distribution, Family
 from . import checks
 from .descriptions import OF_REGRESSION, build_outliers, build_plan, build_source
@@ -45,13 +46,13 @@ def read_design(path: str | os.PathLike[str]) -> dict[str, Any]:
 
 
 def _design(file: dict[str, Any]) -> dict[str, Any]:
-    if checks.whole(file.get("version", VERSION), "version", 1) > VERSION:
+    if whole(file.get("version", VERSION), "version", 1) > VERSION:
         raise ValueError(f"version is {file['version']}, and this lifejax reads up to version {VERSION}")
     checks.known_keys(file, ("version", "settings", *_OF_STUDY, *_OF_SETTING), "the study")
     design = {key: file[key] for key in _OF_STUDY if key in file}
-    checks.whole(design.get("seed", 0), "seed")
-    checks.number(design.get("level", 0.5), "level", 0, 1)
-    checks.whole(design.get("resamples", 2), "resamples", 2)
+    whole(design.get("seed", 0), "seed")
+    number(design.get("level", 0.5), "level", 0, 1)
+    whole(design.get("resamples", 2), "resamples", 2)
     interval_kinds(design.get("intervals"))
     for key, check in (("methods", named_method), ("targets", named_target), ("tests", named_test)):
         given = design.get(key, [])
@@ -101,7 +102,7 @@ def _setting(table: Any, shared: dict[str, Any], where: str) -> dict[str, Any]:
     if "formula" in given:
         setting["formula"] = given["formula"]
     if "unknown_causes" in given:
-        setting["unknown_causes"] = checks.number(given["unknown_causes"], place("unknown_causes"))
+        setting["unknown_causes"] = number(given["unknown_causes"], place("unknown_causes"))
     if family:
         setting["family"] = family
     if "outliers" in given:
@@ -132,7 +133,7 @@ def _stress(given: Any, place: str, family: Family | None) -> tuple[Distribution
 
 def _values(given: Any, key: str, place: str) -> Any:
     if isinstance(given, Mapping):
-        return {name: checks.number(value, f"{place}.{name}") for name, value in given.items()}
+        return {name: number(value, f"{place}.{name}") for name, value in given.items()}
     if key == "fixed" and isinstance(given, list):
         return [_text(name, f"each of {place}") for name in given]
     if key == "start" and given == "truth":

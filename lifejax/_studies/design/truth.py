@@ -8,9 +8,10 @@ from typing import Any
 
 import numpy as np
 
+from ..._checks import number
 from ..._distributions.base import Distribution, Family
 from ..._models.formulas import Formulas
-from .checks import known_keys, number
+from .checks import known_keys
 from .regression import RegressionLaw
 from .regression_targets import true_targets
 from .targets import Target, true_values

@@ -9,7 +9,7 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
-from ..design import checks
+from ..._checks import number
 from . import archive
 from .records import Records
 from .summary import Outcome
@@ -59,7 +59,7 @@ def read_study(path: str | os.PathLike[str]) -> tuple[dict[str, Any], dict[str, 
 
 def _outcomes(stored: zipfile.ZipFile, header: dict[str, Any]) -> list[Outcome]:
     design = header["design"]
-    checks.number(design["level"], "level", 0, 1)
+    number(design["level"], "level", 0, 1)
     sizes = list(zip(design["n"], design["replications"], strict=True))
     places = [(setting, *size) for setting in design["settings"] for size in sizes]
     outcomes = []

@@ -12,10 +12,12 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from ..._catalogue import as_family
+from ..._checks import number, one_of, whole
 from ..._distributions.base import Family
 from ..._runtime.blocks import default_device, in_parallel
 from ..._status import Status
-from ..design.checks import number, one_of, sequence, suggest, whole
+from ..._words import suggestion
+from ..design.checks import sequence
 from ..design.descriptions import build_samplers
 from ..design.sampler import checksum
 from . import archive, formats, summary
@@ -94,7 +96,7 @@ class Study:
                     summary.rows(outcome, self.methods, len(self._design["targets"]), self.level, use)
                 )
 
-        if one_of(use, USES, "use") not in self._summaries:
+        if one_of(use, "use", USES) not in self._summaries:
             # Long cells are taken one at a time, since each needs several copies of a column.
             each = in_parallel if max(self._design["replications"]) <= _SHORT else map
             self._summaries[use] = pd.DataFrame([row for part in each(rows, self._outcomes) for row in part])
@@ -229,8 +231,8 @@ class Study:
         if not samplers:
             described = self._design["settings"][self.settings.index(outcome.setting)]
             samplers = build_samplers(described, self._design["seed"], outcome.n, self._families)
-            opening = sum(checksum(sampler.draw(0, 1, device)[0]) for sampler in samplers)
-            if not np.isclose(opening, outcome.checksum, 1e-8, 0):
+            first_checksum = sum(checksum(sampler.draw(0, 1, device)[0]) for sampler in samplers)
+            if not np.isclose(first_checksum, outcome.checksum, 1e-8, 0):
                 raise ValueError(
                     f"the samples of {outcome.setting} cannot be drawn again: the family's code is not "
                     f"what it was when lifejax {self._versions['lifejax']} ran the study"
@@ -318,7 +320,7 @@ def _place(value: Any, choices: list[Any], what: str) -> int:
     if value is None and len(choices) > 1:
         raise ValueError(f"say which {what}: the study has {', '.join(names)}")
     if value is not None and value not in choices:
-        raise ValueError(f"the study has no {what} {value!r}; {suggest(value, names)}")
+        raise ValueError(f"the study has no {what} {value!r}; {suggestion(value, names)}")
     return 0 if value is None else choices.index(value)
 
 

@@ -10,8 +10,9 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from ..._checks import one_of
 from ..._status import Status
-from ..design.checks import one_of, sequence
+from ..design.checks import sequence
 from ..design.methods import INTERVALS
 from ..design.sampler import Draws
 from . import measures
@@ -127,7 +128,7 @@ def _chosen(values: np.ndarray, mask: np.ndarray) -> np.ndarray:
 
 
 def measure_names(given: Any, allowed: Sequence[str]) -> list[str]:
-    names = [one_of(name, allowed, "measure") for name in sequence(given)]
+    names = [one_of(name, "measure", allowed) for name in sequence(given)]
     if not names:
         raise ValueError("name at least one measure")
     return list(dict.fromkeys(names))
@@ -213,9 +214,10 @@ def wide(summary: pd.DataFrame, names: Sequence[str], across: str, mcse: bool) -
     """See ``Study.table``."""
     import pandas as pd
 
-    by_method = one_of(across, ("parameter", "method"), "layout") == "method"
+    by_method = one_of(across, "layout", ("parameter", "method")) == "method"
     shown = [name + suffix for name in names for suffix in ("", "_mcse")[: 1 + mcse]]
-    shown += ["used"] * bool((summary["used"] < summary["replications"]).any())
+    if (summary["used"] < summary["replications"]).any():
+        shown.append("used")
     endings = (name.removeprefix(start) for name in names for start in OF_INTERVALS if name.startswith(start))
     counts = dict.fromkeys(f"intervals{ending}" for ending in endings)
     shown += [name for name in counts if summary[name].between(1, summary["used"] - 1).any()]

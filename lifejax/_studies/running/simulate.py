@@ -14,6 +14,7 @@ import numpy as np
 
 from ..._arrays import require_float64
 from ..._bayes.losses import Loss
+from ..._checks import number, whole
 from ..._distributions.base import Distribution
 from ..._inference.fit import RegressionFit
 from ..._runtime.blocks import default_device, in_parallel
@@ -112,13 +113,13 @@ def simulate(
     require_float64()
     laws = named_laws(d)
     counts = checks.replications_by_size(own_size([law for _, law in laws]) if n is None else n, replications)
-    seed, level = checks.whole(seed, "seed"), checks.number(level, "level", 0, 1)
+    seed, level = whole(seed, "seed"), number(level, "level", 0, 1)
     executor, kinds = runner.as_executor(executor), interval_kinds(intervals)
     methods, targets, tests = _named(methods, "method"), _named(targets, "target"), _named(tests, "test")
     if not methods:
         raise ValueError("methods is empty")
     chosen, functions = _resolved(methods, named_method), _resolved(targets, named_target)
-    ends, resamples = with_ends(list(chosen.values()), kinds), checks.whole(resamples, "resamples", 2)
+    ends, resamples = with_ends(list(chosen.values()), kinds), whole(resamples, "resamples", 2)
     analysis = Analysis(chosen, _resolved(tests, named_test), ends, level, resamples, seed)
     options = {"family": family, "formula": formula, "fixed": fixed, "start": start, "truth": truth}
     options |= {
