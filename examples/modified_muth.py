@@ -6,11 +6,14 @@ from typing import Any
 import jax
 import numpy as np
 import pandas as pd
-from paper import CELL, Run, frame, listing, main
+from paper import CELL, Run, ageing, frame, listing, main
+from scipy import integrate, stats
 
 import lifejax as lj
 
 STANDARD = lj.ModifiedMuth(theta=1.0)
+MUTH = lj.families["muth"](alpha=1.0)
+SETTINGS = [0.5, 1.0, 2.0]
 ENTROPIES = ["renyi_entropy", "tsallis_entropy", "havrda_charvat_entropy", "arimoto_entropy"]
 FAMILIES = [
     *("modified_muth", "maxwell_theta", "muth", "scaled_muth", "truncated_muth_weibull", "weibull"),
@@ -27,6 +30,12 @@ def entropies() -> pd.DataFrame:
     return pd.DataFrame(values, index=pd.Index(order, name="order"))
 
 
+def closed_mgf(t: float) -> float:
+    """The MGF at theta = 1. SciPy's incomplete gamma function takes no negative order, hence the integral."""
+    upper_gamma, _ = integrate.quad(lambda u: u**t * np.exp(-u), 1, np.inf)
+    return (np.e * (t**2 + t + 1) * upper_gamma + t + 1) / 2
+
+
 def properties(run: Run) -> None:
     d = STANDARD
     values: dict[str, Any] = {f"moment_{r}": d.moment(r) for r in (1, 2, 3, 4)}
@@ -38,16 +47,27 @@ def properties(run: Run) -> None:
         "exp(median)": np.exp(d.median()),
         "mode": d.mode(),
         "extropy": d.extropy(),
+        "hazard(1)": d.hazard(1.0),
+        "cumulative_hazard(1)": d.cumulative_hazard(1.0),
         "reversed_hazard(1)": d.reversed_hazard(1.0),
+        "mean_residual_life(1)": d.mean_residual_life(1.0),
     }
     run.table("properties", f"Properties of {d}", listing(values), digits=7)
     run.table("entropies", "Entropies", entropies().loc[[0.5, 0.7, 1.0, 1.5, 2.0, 3.0]])
+
+    t = np.array([-2.5, -1.0, 0.5, 1.0, 2.0, 3.0])
+    mgf = pd.DataFrame({"t": t, "mgf": np.asarray(d.mgf(t)), "closed_form": list(map(closed_mgf, t))})
+    run.table("mgf", "The moment generating function", mgf.set_index("t"), digits=7)
+
+    run.table("ageing", "Shapes and ageing", ageing(lj.ModifiedMuth(SETTINGS)))
+    orders = frame({"muth": d.stochastic_orders(MUTH)._asdict()}, ["against"])
+    run.table("orders", f"{d} against {MUTH}. Larger means longer-lived", orders)
 
 
 @cache
 def simulation(run: Run) -> lj.Study:
     return lj.simulate(
-        {f"theta={theta:g}": lj.ModifiedMuth(theta) for theta in run.pick([0.5, 1.0, 2.0], [1.0])},
+        {f"theta={theta:g}": lj.ModifiedMuth(theta) for theta in run.pick(SETTINGS, [1.0])},
         n=run.pick([50, 75, 100, 150, 500, 1000], 75),
         methods=run.pick(["mle", "mps", "ls", "wls", "cvm", "ad"], ["mle", "mps"]),
         replications=run.count(1000),
@@ -66,11 +86,30 @@ def comparison(run: Run) -> Any:
     return lj.compare(STRENGTH, run.pick(FAMILIES, FAMILIES[:2]))
 
 
+def description(x: np.ndarray) -> dict[str, float]:
+    return {
+        "n": len(x),
+        "minimum": x.min(),
+        "median": np.median(x),
+        "mean": x.mean(),
+        "maximum": x.max(),
+        "sd": x.std(ddof=1),
+        "skewness": stats.skew(x),
+        "kurtosis": stats.kurtosis(x, fisher=False),
+    }
+
+
 def application(run: Run) -> None:
-    run.table("data", "The carbon fibre data", listing(pd.Series(STRENGTH).describe().to_dict()))
+    run.table("data", "The carbon fibre data", listing(description(STRENGTH)), digits=7)
+    # The paper's data are strengths in GPa minus 1, with two apparent copying slips.
+    repaired = pd.Series(STRENGTH).replace({0.0312: 0.312, 0.977: 0.997}).to_numpy()
+    found = {("carbon_fibre_69", "mle"): comparison(run)}
+    for name, x in {"slips repaired": repaired, "in GPa": repaired + 1}.items():
+        found[name, "mle"] = lj.compare(x, run.pick(["modified_muth", "weibull"], "modified_muth"))
     criteria = ["aic", "aicc", "bic", "hqic", "caic", "ks", "ks_p", "cvm", "cvm_p", "ad", "ad_p"]
-    run.comparisons({("carbon_fibre_69", "mle"): comparison(run)}, ["loglik", *criteria])
-    fit = comparison(run).fits["modified_muth"]
+    run.comparisons(found, ["loglik", *criteria, "w_star", "a_star"])
+
+    fit = lj.fit(lj.ModifiedMuth, STRENGTH)
     functions = {
         "theta": lambda d: d.theta,
         "sf(1.5)": lambda d: d.sf(1.5),
@@ -78,15 +117,15 @@ def application(run: Run) -> None:
     }
     rows = {}
     for name, function in functions.items():
-        found = fit.estimate(function)
-        rows[name] = {key: float(getattr(found, key)) for key in ("value", "se", "low", "high")}
+        estimate = fit.estimate(function)
+        rows[name] = {key: float(getattr(estimate, key)) for key in ("value", "se", "low", "high")}
     run.table("intervals", "95% Wald intervals, by the delta method", frame(rows, ["quantity"]))
 
 
 def figures(run: Run) -> None:
     laws: dict[str, lj.Distribution] = {"modified Muth, theta = 1": STANDARD}
     if not run.quick:
-        laws["Muth, alpha = 1"] = lj.families["muth"](alpha=1.0)
+        laws["Muth, alpha = 1"] = MUTH
     with run.figure("shapes", 2, 2) as axes:
         for ax, plot in zip(axes, [lj.plot.pdf, lj.plot.cdf, lj.plot.sf, lj.plot.hazard], strict=True):
             plot(laws, (0, 3), ax=ax)

@@ -44,6 +44,7 @@ class Run:
         show: Sequence[str] = (),
         across: str | None = None,
         digits: int = 4,
+        beside: str | None = None,
     ) -> None:
         """Print and save a table, with the values of ``published/<paper>/<name>.csv`` if there is that file.
 
@@ -51,8 +52,9 @@ class Run:
             ours: Its index identifies a row, by the same names as the published file's first columns.
             show: The columns to print, by default all. All are saved.
             across: A level of the index to print along the columns.
+            beside: The name of the published file, if it is not that of the table.
         """
-        theirs = self._published(name, ours)
+        theirs = self.published(beside or name, ours)
         ours.join(theirs.add_suffix("_published")).to_csv(self.output / f"{name}.csv")
         text = ours[list(show or ours.columns)].map(_cell, digits=digits)
         for column in text.columns.intersection(theirs.columns):
@@ -67,10 +69,12 @@ class Run:
         for (data, method), comparison in found.items():
             for row in comparison.rows:
                 key = (data, method, row["family"])
-                fits[key] = {column: row[column] for column in ("status", *columns)}
+                fit = comparison.fits[row["family"]]
+                values = row | _starred(fit) if "w_star" in columns else row
+                fits[key] = {column: values[column] for column in ("status", *columns)}
                 if not row["params"]:
                     remarks.append(f"{', '.join(key)}: {row['message']}")
-                for name in comparison.fits[row["family"]].params:
+                for name in fit.params:
                     estimates[*key, name] = {"estimate": row["params"].get(name), "se": row["se"].get(name)}
         keys = ["data", "method", "family"]
         self.table("estimates", "Estimates and standard errors", frame(estimates, [*keys, "parameter"]))
@@ -88,7 +92,7 @@ class Run:
         figure.savefig(path := self.output / f"{name}.png", dpi=self.pick(110, 50))
         print(f"Wrote {path}")
 
-    def _published(self, name: str, ours: pd.DataFrame) -> pd.DataFrame:
+    def published(self, name: str, ours: pd.DataFrame) -> pd.DataFrame:
         """The published values as text, in the rows of ours."""
         path = PUBLISHED / self.paper / f"{name}.csv"
         if not path.exists():
@@ -116,6 +120,20 @@ def by_parameters(d: lj.Distribution, columns: Mapping[str, Any]) -> pd.DataFram
 def listing(values: Mapping[str, Any]) -> pd.DataFrame:
     """A table of named numbers."""
     return frame({name: {"value": float(value)} for name, value in values.items()}, ["quantity"])
+
+
+def ageing(d: lj.Distribution) -> pd.DataFrame:
+    """The shapes of the density and hazard, and the classes of ageing, for each law of a batch."""
+    flags = pd.DataFrame(d.ageing_classes()._asdict())
+    classes = [" ".join(flags.columns[row]) or "none" for row in flags.to_numpy(bool)]
+    return by_parameters(d, {"density": d.density_shape(), "hazard": d.hazard_shape(), "classes": classes})
+
+
+def _starred(fit: lj.Fit) -> dict[str, float]:
+    if not fit.ok:
+        return {"w_star": np.nan, "a_star": np.nan}
+    found = fit.gof()
+    return {"w_star": float(found.w_star), "a_star": float(found.a_star)}
 
 
 def _cell(value: Any, digits: int) -> str:

@@ -4,16 +4,23 @@ from functools import cache
 from typing import Any
 
 import numpy as np
-from paper import CELL, Run, by_parameters, listing, main
+from paper import CELL, Run, ageing, by_parameters, frame, main
 
 import lifejax as lj
 
 SETTINGS = [(1.5, 5.0), (2.5, 5.0), (2.5, 10.0)]
+# A law is the larger in every order if its theta is no larger and its k no smaller. The last pair is not so.
+PAIRS = [((1.5, 5.0), (2.5, 5.0)), ((1.5, 5.0), (2.5, 4.0)), ((2.5, 5.0), (1.5, 4.0))]
+CENSORING_TIME = 1.7
 # The paper does not fit the Weibull.
 FAMILIES = [
     *("rst_maxwell", "lomax", "rst_lindley", "rst_lomax"),
     *("maxwell_theta", "inverse_maxwell", "lindley", "weibull"),
 ]
+
+
+def label(theta: float, k: float) -> str:
+    return f"theta={theta:g} k={k:g}"
 
 
 def properties(run: Run) -> None:
@@ -23,14 +30,27 @@ def properties(run: Run) -> None:
     columns |= {"variance": d.var(), "skewness": d.skewness(), "kurtosis": d.kurtosis()}
     run.table("properties", "Table 1", by_parameters(d, columns))
 
-    strength, stress = lj.RSTMaxwell(*SETTINGS[0]), lj.RSTMaxwell(*SETTINGS[1])
-    values = {"P(stress < strength)": strength.stress_strength(stress)}
-    run.table("stress_strength", f"Strength {strength} against stress {stress}", listing(values))
+    run.table("ageing", "Shapes and ageing: the hazard never falls", ageing(d))
+
+    if not run.quick:
+        columns = {
+            "iqr": d.iqr(),
+            "galton_skewness": d.galton_skewness(),
+            "moors_kurtosis": d.moors_kurtosis(),
+        }
+        run.table("quantiles", "Quantile measures, on the grid of Table 1", by_parameters(d, columns))
+
+    laws = {(label(*a), label(*b)): (lj.RSTMaxwell(*a), lj.RSTMaxwell(*b)) for a, b in PAIRS}
+    rows = {key: {"reliability": float(a.stress_strength(b))} for key, (a, b) in laws.items()}
+    run.table("stress_strength", "P(stress < strength)", frame(rows, ["strength", "stress"]))
+    if not run.quick:
+        orders = {key: a.stochastic_orders(b)._asdict() for key, (a, b) in laws.items()}
+        run.table("orders", "The first law against the second", frame(orders, ["first", "second"]))
 
 
 def study(run: Run) -> None:
     found = lj.simulate(
-        {f"theta={theta:g} k={k:g}": lj.RSTMaxwell(theta, k) for theta, k in SETTINGS},
+        {label(theta, k): lj.RSTMaxwell(theta, k) for theta, k in SETTINGS},
         n=run.pick([10, 30, 50, 100], 50),
         replications=run.count(1000),
     )
@@ -49,7 +69,11 @@ def comparisons(run: Run) -> dict[tuple[str, str], Any]:
 
 
 def application(run: Run) -> None:
-    run.comparisons(comparisons(run), ["loglik", "aic", "bic"])
+    # The paper derives the censored likelihood. This sample is our own use of it.
+    x = lj.datasets.load("glass_fibre_15mm")
+    sample = lj.Sample.right_censored(np.minimum(x, CENSORING_TIME), x <= CENSORING_TIME)
+    censored = {(f"glass_fibre_15mm censored at {CENSORING_TIME}", "mle"): lj.compare(sample, "rst_maxwell")}
+    run.comparisons(comparisons(run) | censored, ["loglik", "aic", "bic"])
 
 
 def figures(run: Run) -> None:

@@ -5,7 +5,8 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-from paper import CELL, Run, by_parameters, listing, main
+from lbfgsb import lbfgsb
+from paper import CELL, Run, ageing, by_parameters, frame, listing, main
 
 import lifejax as lj
 
@@ -22,7 +23,18 @@ SETTINGS = {
     "C": (0.8, 0.8, 1.0, 0.7),
     "D": (0.8, 0.5, 0.8, 0.7),
 }
-SHAPES = [(0.5, 0.5, 1.2, 0.2), (0.5, 0.5, 0.7, 0.2), (0.5, 0.0, 0.5, 0.2), (0.5, 0.5, 0.8, 0.9)]
+METHODS = ["mle", "ls", "wls", "ad", "cvm"]
+PAPER_REPLICATIONS = 5000
+# A short run has wide Monte Carlo errors, and so agrees with the paper more often than a long one.
+SHORT_RUN = 600
+# Two searches that end this close in every parameter are taken to have found the same point.
+SAME_END = 0.05
+# The parts of the study whose published values we hold: the methods, by setting and n.
+RECORDED = {("A", 50): METHODS, ("A", 200): ["mle"], ("C", 200): ["mle"], ("D", 20): ["mle"]}
+# The lower bounds keep L-BFGS-B from trying alpha = beta = 0 or gamma = 0, which are not laws.
+BOUNDS = [(1e-8, np.inf), (1e-8, np.inf), (1e-8, np.inf), (0.0, 1.0)]
+SHAPES = [(0.5, 0.5, 1.2, 0.2), (0.5, 0.5, 0.7, 0.2), (0.5, 0.0, 0.5, 0.2)]
+COUNTEREXAMPLE = (0.5, 0.5, 0.8, 0.9)
 IN_THE_PAPER = [
     *("rtgle", "rt_weibull", "transmuted_weibull", "weibull", "rt_linear_exponential"),
     *("linear_exponential", "transmuted_log_logistic", "transmuted_lindley"),
@@ -46,12 +58,26 @@ def properties(run: Run) -> None:
     moments |= {"variance": d.var(), "skewness": d.skewness(), "kurtosis": d.kurtosis()}
     run.table("moments", "Moments (Table 3)", by_parameters(d, moments))
 
+    run.table("ageing", "Shapes and ageing", ageing(lj.RTGLE(*np.transpose(SHAPES))))
+    d = lj.RTGLE(*np.transpose([COUNTEREXAMPLE]))
+    title = "The paper conjectures that the density decreases if gamma < 1"
+    run.table("conjecture", title, by_parameters(d, {"density": d.density_shape()}))
+
     d = lj.RTGLE(**BASE)
-    others = {"hazard(1)": d.hazard(1.0), "density of record 3 at 1": d.record(3).pdf(1.0)}
+    records = {n: {"pdf(1)": float(d.record(n).pdf(1.0))} for n in run.pick([1, 2, 3, 4], [3])}
+    title = f"Upper records of {d}. The paper's formula for record n is that of record n + 1"
+    run.table("records", title, frame(records, ["record"]))
+
+    others = {
+        "hazard(1)": d.hazard(1.0),
+        "joint density of records 0.5, 1, 2": d.record_joint_pdf([0.5, 1.0, 2.0]),
+    }
     if not run.quick:
         others |= {
             "density of the 2nd of 5 at 1": d.order_statistic(2, 5).pdf(1.0),
+            "mgf(-1)": d.mgf(-1.0),
             "mgf(1)": d.mgf(1.0),
+            "renyi_entropy(0.5)": d.renyi_entropy(0.5),
             "renyi_entropy(2)": d.renyi_entropy(2.0),
             "gini_mean_difference": d.gini_mean_difference(),
         }
@@ -66,8 +92,8 @@ def study(run: Run) -> None:
         found = lj.simulate(
             {name: lj.RTGLE(*SETTINGS[name]) for name in run.pick("ABCD", "A")},
             n=run.pick([20, 50, 100, 200], 50),
-            methods=run.pick(["mle", "ls", "wls", "ad", "cvm"], "mle"),
-            replications=run.count(5000),
+            methods=run.pick(METHODS, "mle"),
+            replications=run.count(PAPER_REPLICATIONS),
             start=start,
         )
         summaries[search] = found.summary().set_index(CELL)
@@ -86,6 +112,59 @@ def study(run: Run) -> None:
     )
 
 
+def three_searches(law: lj.RTGLE, samples: Any, method: str) -> dict[str, pd.DataFrame]:
+    """Where each search ends, with a row for each sample."""
+    ends = {"L-BFGS-B": lbfgsb(law, samples, method, BOUNDS)}
+    for search, start in {"local": law.params, "global": None}.items():
+        fits = lj.fit(lj.RTGLE, samples, method, start=start)
+        ends[search] = pd.DataFrame({**fits.params, "ok": fits.ok})
+    return ends
+
+
+def bias_and_mse(errors: pd.DataFrame) -> pd.DataFrame:
+    """A row for each parameter. ``*_sd`` is the standard deviation of one replication's term."""
+    squares = errors**2
+    return pd.DataFrame(
+        {"bias": errors.mean(), "mse": squares.mean(), "bias_sd": errors.std(), "mse_sd": squares.std()}
+    )
+
+
+def searches(run: Run) -> None:
+    """The published cells by L-BFGS-B from the truth, beside lifejax's two searches on the same samples."""
+    count = run.replications or run.pick(PAPER_REPLICATIONS, 100)
+    print("L-BFGS-B fits one sample at a time: the paper's 5,000 replications take minutes.")
+    measures, outcomes = {}, {}
+    for seed, ((setting, n), methods) in enumerate(run.pick(RECORDED, {("A", 50): ["mle"]}).items()):
+        law = lj.RTGLE(*SETTINGS[setting])
+        samples = law.sample(seed, (count, n))
+        for method in methods:
+            ends = three_searches(law, samples, method)
+            for search, end in ends.items():
+                estimates, key = end[list(BASE)], (setting, n, method, search)
+                elsewhere = (estimates - ends["L-BFGS-B"][list(BASE)]).abs().max(axis=1) > SAME_END
+                outcomes[key] = {"elsewhere": elsewhere.mean(), "unconverged": (~end["ok"]).sum()}
+                for first in sorted({min(SHORT_RUN, count), count}):
+                    measures[first, *key] = bias_and_mse(estimates[:first] - np.array(SETTINGS[setting]))
+
+    keys = ["setting", "n", "method", "search"]
+    table = pd.concat(measures, names=["replications", *keys, "parameter"])
+    title = "Bias and MSE over every replication, wherever its search ended"
+    run.table("searches", title, table.loc[count], ["bias", "mse"], "parameter", beside="study")
+    title = f"The share that end over {SAME_END} from L-BFGS-B in some parameter, and the number unconverged"
+    run.table("ends", title, frame(outcomes, keys), across="search")
+    run.table("agreement", "Published cells within three combined Monte Carlo errors", agreement(run, table))
+
+
+def agreement(run: Run, ours: pd.DataFrame) -> pd.DataFrame:
+    """The paper gives no Monte Carlo errors, so its replications are taken to vary as ours do."""
+    theirs = run.published("study", ours).astype(float)
+    counts = ours.index.get_level_values("replications").to_numpy()
+    errors = ours[["bias_sd", "mse_sd"]].mul(np.sqrt(1 / counts + 1 / PAPER_REPLICATIONS), axis=0)
+    close = (ours[["bias", "mse"]] - theirs).abs() < 3 * errors.to_numpy()
+    cells = pd.DataFrame({"agree": close.sum(axis=1), "of": theirs.count(axis=1)})
+    return cells.groupby(["setting", "replications", "search"]).sum()
+
+
 def failures() -> np.ndarray:
     return np.sort(lj.datasets.load("murthy_failures"))
 
@@ -101,7 +180,7 @@ def application(run: Run) -> None:
         ("smallest 47", "mle"): comparison(run),
         ("all 50", "mle"): lj.compare(failures(), ["rtgle", "weibull"]),
     }
-    run.comparisons(found, ["loglik", "aic", "ks", "ks_p", "cvm", "cvm_p", "ad", "ad_p"])
+    run.comparisons(found, ["loglik", "aic", "ks", "ks_p", "cvm", "cvm_p", "ad", "ad_p", "w_star", "a_star"])
 
 
 def tukey_box(x: np.ndarray) -> dict[str, Any]:
@@ -113,7 +192,7 @@ def tukey_box(x: np.ndarray) -> dict[str, Any]:
 
 
 def figures(run: Run) -> None:
-    laws = [lj.RTGLE(*values) for values in SHAPES]
+    laws = [lj.RTGLE(*values) for values in [*SHAPES, COUNTEREXAMPLE]]
     with run.figure("shapes", 1, 2) as (left, right):
         lj.plot.pdf(laws, (0, 4), ax=left)
         lj.plot.hazard(laws, (0, 4), ax=right)
@@ -137,4 +216,4 @@ def figures(run: Run) -> None:
 
 
 if __name__ == "__main__":
-    main("rtgle", __doc__, properties, study, application, figures)
+    main("rtgle", __doc__, properties, study, application, figures, searches)

@@ -41,7 +41,12 @@ def properties(run: Run) -> None:
     run.table("properties", "Location and shape", by_parameters(d, columns))
     columns = {"hazard(0.5)": d.hazard(0.5), "median of 5: pdf(0.5)": d.order_statistic(3, 5).pdf(0.5)}
     if not run.quick:
-        columns |= {"mgf(0.5)": d.mgf(0.5), "renyi_entropy(2)": d.renyi_entropy(2.0)}
+        columns |= {
+            "reversed_hazard(0.5)": d.reversed_hazard(0.5),
+            "cumulative_hazard(0.5)": d.cumulative_hazard(0.5),
+            "mgf(0.5)": d.mgf(0.5),
+            "renyi_entropy(2)": d.renyi_entropy(2.0),
+        }
     run.table("others", "Other properties", by_parameters(d, columns))
 
 
