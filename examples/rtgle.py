@@ -112,12 +112,23 @@ def study(run: Run) -> None:
     )
 
 
-def three_searches(law: lj.RTGLE, samples: Any, method: str) -> dict[str, pd.DataFrame]:
+def search_ends(setting: str, samples: Any, method: str) -> dict[str, pd.DataFrame]:
     """Where each search ends, with a row for each sample."""
-    ends = {"L-BFGS-B": lbfgsb(law, samples, method, BOUNDS)}
-    for search, start in {"local": law.params, "global": None}.items():
+
+    def newton(start: Any) -> pd.DataFrame:
         fits = lj.fit(lj.RTGLE, samples, method, start=start)
-        ends[search] = pd.DataFrame({**fits.params, "ok": fits.ok})
+        return pd.DataFrame({**fits.params, "ok": fits.ok})
+
+    truth, a = lj.RTGLE(*SETTINGS[setting]), lj.RTGLE(*SETTINGS["A"])
+    ends = {
+        "L-BFGS-B": lbfgsb(truth, samples, method, BOUNDS),
+        "local": newton(truth.params),
+        "global": newton(None),
+    }
+    # The paper's setting D looks as if its searches still began at the values of setting A.
+    if setting != "A":
+        ends["L-BFGS-B from A"] = lbfgsb(a, samples, method, BOUNDS)
+        ends["local from A"] = newton(a.params)
     return ends
 
 
@@ -130,15 +141,15 @@ def bias_and_mse(errors: pd.DataFrame) -> pd.DataFrame:
 
 
 def searches(run: Run) -> None:
-    """The published cells by L-BFGS-B from the truth, beside lifejax's two searches on the same samples."""
+    """The published cells by L-BFGS-B, beside lifejax's two searches on the same samples."""
     count = run.replications or run.pick(PAPER_REPLICATIONS, 100)
     print("L-BFGS-B fits one sample at a time: the paper's 5,000 replications take minutes.")
     measures, outcomes = {}, {}
     for seed, ((setting, n), methods) in enumerate(run.pick(RECORDED, {("A", 50): ["mle"]}).items()):
-        law = lj.RTGLE(*SETTINGS[setting])
-        samples = law.sample(seed, (count, n))
+        samples = lj.RTGLE(*SETTINGS[setting]).sample(seed, (count, n))
         for method in methods:
-            ends = three_searches(law, samples, method)
+            print(f"Setting {setting}, n = {n}, {method}", flush=True)
+            ends = search_ends(setting, samples, method)
             for search, end in ends.items():
                 estimates, key = end[list(BASE)], (setting, n, method, search)
                 elsewhere = (estimates - ends["L-BFGS-B"][list(BASE)]).abs().max(axis=1) > SAME_END
@@ -151,7 +162,7 @@ def searches(run: Run) -> None:
     title = "Bias and MSE over every replication, wherever its search ended"
     run.table("searches", title, table.loc[count], ["bias", "mse"], "parameter", beside="study")
     title = f"The share that end over {SAME_END} from L-BFGS-B in some parameter, and the number unconverged"
-    run.table("ends", title, frame(outcomes, keys), across="search")
+    run.table("ends", title, frame(outcomes, keys))
     run.table("agreement", "Published cells within three combined Monte Carlo errors", agreement(run, table))
 
 
