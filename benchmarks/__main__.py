@@ -7,7 +7,7 @@ import sys
 
 import jax
 
-from . import bayes, fits, growth, papers, regression, scale, search, special, startup, studies
+from . import bayes, fits, growth, papers, regression, scale, search, special, startup, studies, whole_paper
 from .measure import CORES
 
 
@@ -25,6 +25,7 @@ def main() -> int:
         "special": special.main,
         "scale": lambda: subprocess.run([sys.executable, scale.__file__], check=False).returncode == 0,
         "papers": papers.run,
+        "whole_paper": whole_paper.run,
     }
     parser.add_argument("parts", nargs="*", default=["studies", "fits"], help=f"{', '.join(parts)} or all")
     parser.add_argument("--samples", type=int, default=10_000, help="for fits (default: %(default)s)")

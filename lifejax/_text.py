@@ -25,5 +25,5 @@ def aligned(rows: Sequence[Sequence[str]], labels: int = 1, least: int = 0) -> l
     return [[padded(i, cell) for i, cell in enumerate(row)] for row in rows]
 
 
-def table(rows: Sequence[Sequence[str]], labels: int = 1, least: int = 0) -> str:
-    return "\n".join("  ".join(row).rstrip() for row in aligned(rows, labels, least))
+def table(rows: Sequence[Sequence[str]], labels: int = 1) -> str:
+    return "\n".join("  ".join(row).rstrip() for row in aligned(rows, labels))

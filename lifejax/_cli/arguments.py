@@ -7,6 +7,7 @@ from typing import Any, NoReturn
 
 from .._version import __version__
 from .._words import guess
+from . import paper
 from .argument_types import DURATION, FINITE, NAMES, POINT, POSITIVE, SHARE, VALUES, WHOLE, checked
 from .file_arguments import add_file
 from .output import Exit, note
@@ -79,6 +80,7 @@ def build_parser() -> argparse.ArgumentParser:
             command.add_argument(
                 "--report", metavar="FILE.html", help="write a self-contained page with plots"
             )
+    paper.add_parser(commands, _EXITS)
     return parser
 
 

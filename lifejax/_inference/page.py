@@ -1,7 +1,6 @@
 """A titled table, written as plain text or as HTML."""
 
 import html
-import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
@@ -9,6 +8,8 @@ from typing import Any
 import numpy as np
 
 from .._status import Status
+from .._text import number as number
+from .._text import table
 
 
 @dataclass(frozen=True)
@@ -21,21 +22,17 @@ class Page:
     below: Sequence[str] = ()
 
     def text(self) -> str:
-        widths = [max(map(len, column)) for column in zip(*self.table, strict=True)]
-        rows = [
-            "  ".join([row[0].ljust(widths[0]), *map(str.rjust, row[1:], widths[1:])]).rstrip()
-            for row in self.table
-        ]
-        return "\n\n".join("\n".join(part) for part in ([self.title, *self.above], rows, self.below) if part)
+        parts = ("\n".join([self.title, *self.above]), table(self.table), "\n".join(self.below))
+        return "\n\n".join(filter(None, parts))
 
     def html(self) -> str:
         def tagged(tag: str, texts: Sequence[str]) -> str:
             return "".join(f"<{tag}>{html.escape(text)}</{tag}>" for text in texts)
 
         rows = "".join(f"<tr>{tagged('td' if i else 'th', row)}</tr>" for i, row in enumerate(self.table))
-        table = f"<table>{rows}</table>" if rows else ""
+        body = f"<table>{rows}</table>" if rows else ""
         above, below = tagged("div", self.above), tagged("div", self.below)
-        return f"<div>{tagged('strong', [self.title])}{above}{table}{below}</div>"
+        return f"<div>{tagged('strong', [self.title])}{above}{body}{below}</div>"
 
 
 class Shown:
@@ -49,10 +46,6 @@ class Shown:
 
     def _repr_html_(self) -> str:
         return self._page().html()
-
-
-def number(value: Any, digits: int = 6) -> str:
-    return "-" if math.isnan(value) else f"{value:.{digits}g}"
 
 
 def decimals(value: Any, places: int = 3) -> str:

@@ -12,6 +12,7 @@ from pathlib import Path
 from typing import Any
 
 from .._arrays import require_float64
+from .._checks import one_of, whole
 from .._compare import Comparison, compare
 from .._custom.check import Report, check
 from .._distributions.base import Distribution
@@ -23,6 +24,7 @@ from .._studies.results.measures import MEASURES, OF_INTERVALS
 from .._studies.results.study import Study
 from .._studies.results.summary import USES, measure_names
 from .._studies.running.simulate import simulate
+from .._words import suggestion
 from . import figures, folder, latex, page, properties
 from .application import application_section
 from .content import Caution, Picture, Section, Table, in_words, numbered
@@ -100,7 +102,7 @@ def paper(
     _check_design(n, methods, replications, seed, options)
     if measures is not None:
         measures = measure_names(measures, [each for each in MEASURES if each not in OF_INTERVALS])
-    checks.one_of(use, USES, "use")
+    one_of(use, "use", USES)
     subject, path = Subject.of(d, name, data, rivals, options), Path(output)
     folder.replaceable(path)
 
@@ -140,9 +142,9 @@ def _check_design(n: Any, methods: Any, replications: Any, seed: Any, options: M
     known = dict.fromkeys([*own, *inspect.signature(simulate).parameters])
     for key in options:
         if key not in known:
-            raise TypeError(f"paper has no argument {key!r}; {checks.suggest(key, known)}")
+            raise TypeError(f"paper has no argument {key!r}; {suggestion(key, known)}")
     checks.replications_by_size(n, replications)
-    checks.whole(seed, "seed")
+    whole(seed, "seed")
     for method in methods.values() if isinstance(methods, Mapping) else checks.sequence(methods):
         if isinstance(method, str):
             named_method(method)

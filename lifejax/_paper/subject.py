@@ -13,7 +13,7 @@ from .._data.sample import Sample
 from .._distributions.base import Distribution, Family
 from .._fit.request import _check_support
 from .._studies.design.checks import sequence
-from .._studies.design.settings import _laws
+from .._studies.design.settings import named_laws
 from .._studies.results.formats import symbol
 
 RIVALS = ("weibull", "gamma", "lognormal")
@@ -40,7 +40,7 @@ class Subject:
 
     @classmethod
     def of(cls, d: Any, name: Any, data: Any, rivals: Any, options: Mapping[str, Any]) -> Subject:
-        given = _laws(d)
+        given = named_laws(d)
         if not given:
             raise ValueError("d is empty")
         if others := [law for _, law in given if not isinstance(law, Distribution)]:

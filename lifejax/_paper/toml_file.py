@@ -12,6 +12,7 @@ from pathlib import Path
 from typing import Any
 
 from .. import datasets
+from .._checks import number
 from .._data.sample import Sample
 from .._files.options import ROLES, Options
 from .._files.read import read
@@ -82,9 +83,7 @@ def _sample(table: Mapping[str, Any], where: str, folder: Path) -> Sample:
     if "dataset" in table:
         return Sample.exact(datasets.load(_text(table["dataset"], f"{where}.dataset")))
     if "values" in table:
-        return Sample.exact(
-            [checks.number(x, f"each of {where}.values") for x in checks.sequence(table["values"])]
-        )
+        return Sample.exact([number(x, f"each of {where}.values") for x in checks.sequence(table["values"])])
     options = {key: value for key, value in table.items() if key in _OF_READING}
     for key, value in options.items():
         if not isinstance(value, _TYPES.get(key, str)):

@@ -8,7 +8,8 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
-from .._studies.design.checks import one_of, sequence
+from .._checks import one_of
+from .._studies.design.checks import sequence
 from .._studies.results import formats
 from .._studies.results.measures import OF_INTERVALS, REJECTION
 from .._studies.results.study import Study
@@ -82,7 +83,7 @@ def study(
 def _choose(given: Any, choices: list[str], what: str) -> str:
     if given is None and len(choices) > 1:
         raise ValueError(f"say which {what}: the study has {', '.join(choices)}")
-    return choices[0] if given is None else one_of(given, choices, what)
+    return choices[0] if given is None else one_of(given, what, choices)
 
 
 def lines_of(
@@ -101,7 +102,7 @@ def lines_of(
         table = table[table["parameter"] == (parameter or names[0])]
         guides = {"bias": 0.0, "median_bias": 0.0, "mean": table["truth"].iloc[0]}
         guide = study.level if measure.startswith("coverage") else guides.get(measure, np.nan)
-    chosen = [one_of(name, choices, key) for name in (choices if methods is None else sequence(methods))]
+    chosen = [one_of(name, key, choices) for name in (choices if methods is None else sequence(methods))]
     rows = {name: table[table[key] == name].sort_values("n") for name in chosen}
     first, mark, kind = measure.partition("_")
     return Lines(

@@ -52,3 +52,8 @@ def test_classes_are_told_apart(rates, expected):
 def test_density_shapes():
     assert list(lj.Weibull([0.5, 1.0, 1.1], 1.0).density_shape()) == ["decreasing", "decreasing", "unimodal"]
     assert FourRates(1.0, 0.1, 2.0, 2.0).density_shape() == "decreasing-increasing-decreasing"
+
+
+def test_a_hazard_that_starts_infinite_is_not_nbue():
+    """By mpmath, the mean residual life at the age 1e-5 exceeds the mean by 1.6e-6."""
+    assert not lj.RTGLE(0.5, 0.5, 0.8, 0.9).ageing_classes().nbue

@@ -91,4 +91,7 @@ def _residual_lives(
     stretches = np.array_split(np.flatnonzero(np.isfinite(log_hazard)), _STRETCHES)
     at = np.unique([i[pick(log_hazard[i])] for i in stretches if len(i) for pick in (np.argmin, np.argmax)])
     log_life = np.log(np.asarray(d.mean_residual_life(x[at])))
-    return _sign(-log_hazard[at] - log_life, error[at]), _sign(np.log(life) - log_life, error[at])
+    falls = -log_hazard[at] - log_life
+    # At the earliest ages m is within rounding of the whole life, and only its slope shows on which side.
+    below = _sign(np.log(life) - log_life, error[at]) & _sign(falls[:1], error[at[:1]])
+    return _sign(falls, error[at]), below

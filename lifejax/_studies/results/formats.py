@@ -14,6 +14,8 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
+from ..._text import aligned
+
 if TYPE_CHECKING:
     import pandas as pd
 
@@ -334,12 +336,10 @@ def as_csv(table: pd.DataFrame) -> str:
 
 def _aligned(table: pd.DataFrame, digits: int, escape: Callable[[Any], str]) -> list[list[str]]:
     grid = _grid(table, digits)
-    rows = [list(map(escape, row)) for row in (grid.header, *grid.rows)]
-    widths = [max(3, *map(len, column)) for column in zip(*rows, strict=True)]
-    labels = table.index.nlevels
-    return [
-        [c.ljust(widths[i]) if i < labels else c.rjust(widths[i]) for i, c in enumerate(row)] for row in rows
-    ]
+    # Markdown wants three dashes under each heading.
+    return aligned(
+        [list(map(escape, row)) for row in (grid.header, *grid.rows)], table.index.nlevels, least=3
+    )
 
 
 def as_text(table: pd.DataFrame, digits: int) -> str:
