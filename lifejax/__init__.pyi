@@ -68,6 +68,7 @@ from ._inference.bias import ml_bias as ml_bias
 from ._inference.fit import Fit as Fit
 from ._inference.fit import RegressionFit as RegressionFit
 from ._inference.fit import fit as fit
+from ._inference.incidence import aalen_johansen as aalen_johansen
 from ._inference.information import fisher_information as fisher_information
 from ._inference.kaplan_meier import kaplan_meier as kaplan_meier
 from ._inference.likelihood_ratio import likelihood_ratio_test as likelihood_ratio_test
@@ -75,6 +76,7 @@ from ._inference.vuong import vuong_test as vuong_test
 from ._paper.paper import paper as paper
 from ._status import FitWarning as FitWarning
 from ._status import Status as Status
+from ._studies.design.regression import regression as regression
 from ._studies.results.study import Study as Study
 from ._studies.results.study import load_study as load_study
 from ._studies.running.simulate import simulate as simulate

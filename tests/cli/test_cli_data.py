@@ -77,10 +77,11 @@ def test_bad_groups_leave_the_others(lifejax):
 
 
 def test_no_estimate_gives_no_numbers(lifejax):
-    result = lifejax(f"{FIT} --json --gof --interval profile", "5+ 6+ 7+")
+    result = lifejax(f"{FIT} --json --gof", "5+ 6+ 7+")
     assert (result.code, result.json["status"]) == (3, "NO_OPTIMUM")
     assert (result.json["params"]["scale"], result.json["loglik"]) == (None, None)
-    assert "no failures" in result.err and "--fix" in result.err
+    assert "no failures" in result.err and "--interval profile" in result.err
+    assert "intervals" not in result.json
 
 
 def test_compare(lifejax):
@@ -106,9 +107,9 @@ def test_report(lifejax, command):
     ("command", "data", "message"),
     [
         ("", "", "COMMAND"),
-        ("fti", "", "did you mean fit?"),
+        ("fti", "", "did you mean 'fit'"),
         ("fit", LIST, "--family"),
-        ("fit --famly weibull", LIST, "did you mean --family?"),
+        ("fit --famly weibull", LIST, "did you mean '--family'"),
         ("fit -f wiebull", LIST, "did you mean 'weibull'"),
         ("fit -f weibull --method mlee", LIST, "did you mean 'mle'"),
         ("fit -f weibull --fix shap=1", LIST, "did you mean 'shape'"),
