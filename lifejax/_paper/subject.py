@@ -41,7 +41,7 @@ class Subject:
 
     @classmethod
     def of(cls, d: Any, name: Any, data: Any, rivals: Any, options: Mapping[str, Any]) -> Subject:
-        given = named_laws(d)
+        given: list[tuple[str, Any]] = named_laws(d)
         if not given:
             raise ValueError("d is empty")
         if others := [law for _, law in given if not isinstance(law, Distribution)]:
