@@ -45,6 +45,18 @@ study <- switch(arguments[1],
     },
     sf = function(x, p) 1 - (-expm1(-(p[3] * x)^p[2]))^p[1]
   ),
+  odd_log_logistic = list(
+    settings = list(c(0.5, 2, 1), c(0.8, 1.5, 0.5), c(1.5, 0.8, 1)), sizes = c(25, 50, 100, 200, 500), methods = six,
+    lower = tiny, upper = Inf,
+    draw = function(n, p) log1p(exp(rlogis(n) / p[1]))^(1 / p[2]) / p[3],
+    logpdf = function(x, p) {
+      l <- log(p[3] * x)
+      z <- exp(p[2] * l)
+      g <- log(-expm1(-z))
+      log(p[1] * p[2] * p[3]) + (p[2] - 1) * l - g + dlogis(p[1] * (z + g), log = TRUE)
+    },
+    sf = function(x, p) 1 / (1 + expm1((p[3] * x)^p[2])^p[1])
+  ),
   rtgle = list(
     settings = list(c(1.2, 0.5, 1.5, 0.8), c(1.1, 1.2, 2, 0.8), c(0.8, 0.8, 1, 0.7), c(0.8, 0.5, 0.8, 0.7)),
     sizes = c(20, 50, 100, 200), methods = c("mle", "ls", "wls", "ad", "cvm"),

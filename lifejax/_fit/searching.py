@@ -118,8 +118,8 @@ class Search(Strategy):
     def conclude(self, ends: newton.State, starts: Any) -> Found:
         return self._concluding(self._for_concluding, None, (ends, starts), device=self.device)
 
-    def _values_at(self, starts: Any) -> Any:
-        return self._screening(self._context, self.sums.data, starts, device=self.device)
+    def _values_at(self, starts: Any, wanted: Any) -> Any:
+        return self._screening(self._context, self.sums.data, starts, wanted, self.device)
 
     def _descend(self, starts: Any) -> newton.State:
         plan = self.plan

@@ -20,6 +20,8 @@ from .stages import Found
 
 # A search pauses after reading about this many values, so that Ctrl-C is felt.
 _VALUES_BETWEEN_PAUSES = 2**22
+# With two coordinates the sweep sees nearly all there is, and needs only somewhere sound to begin.
+_FIRST_STARTS = 24
 
 
 class Strategy:
@@ -41,7 +43,8 @@ class Strategy:
     def conclude(self, ends: newton.State, starts: Any) -> Found:
         raise NotImplementedError
 
-    def _values_at(self, starts: Any) -> Any:
+    def _values_at(self, starts: Any, wanted: Any) -> Any:
+        """The objective at each start. It may be anything where it is not ``wanted``."""
         raise NotImplementedError
 
     def _descend(self, starts: Any) -> newton.State:
@@ -58,9 +61,12 @@ class Strategy:
 
     def run(self) -> Found:
         """The best that was found for each sample."""
-        starts = self._screened()
-        ends = self._descend(starts)
-        each = self._judged(ends, starts)
+        if self._sweeps and len(self.box.walls) <= 2 and self.starts.shape[1] > _FIRST_STARTS:
+            each, ends, starts = self._in_two_rounds()
+        else:
+            starts = self._screened(self.starts, self.plan.model.searches)
+            ends = self._descend(starts)
+            each = self._judged(ends, starts)
         if self._sweeps:
             each = self._swept(each, ends, starts)
         if each.value.shape[1] == 1:
@@ -81,12 +87,25 @@ class Strategy:
         status = namespace(each).where(spurious, int(Status.NO_OPTIMUM), each.status)
         return each._replace(status=status, settled=each.settled & ~spurious)
 
-    def _screened(self) -> Any:
+    def _in_two_rounds(self) -> tuple[Found, newton.State, Any]:
+        """Two searches from a few of the starts, and the usual ones only where those two disagree."""
+        starts = self._screened(self.starts[:, :_FIRST_STARTS], 2)
+        ends = self._descend(starts)
+        each = self._judged(ends, starts)
+        alike = abs(each.value[:, 0] - each.value[:, 1]) < newton.REAL_GAIN
+        agreed = (alike & (each.status == int(Status.CONVERGED)).all(axis=1))[:, None]
+        if not is_traced(agreed) and agreed.all():
+            return each, ends, starts
+        others = self._screened(self.starts, self.plan.model.searches, ~agreed)[:, 1:]
+        state = newton.first_state(others)
+        more = self.iterate(state._replace(done=state.done | agreed))
+        return _joined((each, ends, starts), (self._judged(more, others), more, others))
+
+    def _screened(self, starts: Any, kept: int, wanted: Any = np.True_) -> Any:
         """The first start, which a model trusts most, and the others with the lowest objective."""
-        starts, kept = self.starts, self.plan.model.searches
         if starts.shape[1] <= kept:
             return starts
-        values = self._values_at(starts)
+        values = self._values_at(starts, wanted)
         xp, first = namespace(values), np.arange(starts.shape[1]) == 0
         values = xp.where(first, -np.inf, xp.where(xp.isfinite(values), values, np.inf))
         return xp.take_along_axis(starts, xp.argsort(values, axis=1, stable=True)[:, :kept, None], axis=1)
@@ -125,7 +144,12 @@ class Strategy:
         same = slight & (best.status <= int(Status.NO_OPTIMUM))[:, None] & ~is_optimum[:, None]
         more = more._replace(value=xp.where(same, np.inf, more.value), settled=more.settled & ~same)
         more = more._replace(status=xp.where(same, int(Status.NOT_CONVERGED), more.status))
-        return jax.tree.map(lambda *parts: xp.concatenate(parts, axis=1), each, more)
+        return _joined(each, more)
+
+
+def _joined(first: Any, second: Any) -> Any:
+    xp = namespace(first, second)
+    return jax.tree.map(lambda *parts: xp.concatenate(parts, axis=1), first, second)
 
 
 def _picked(cases: Any, places: Any) -> Any:

@@ -129,7 +129,7 @@ class Request:
 
     def _traced(self, digest: str | None, fresh: bool) -> tuple[str | None, Code]:
         device = self._device
-        with notice.compiling(), _without_collection():
+        with notice.compiling(), _without_collection(), compiler.embedding_constants():
             function, shapes, options, details = self._draft()
             lowered = function and _lowered(function, shapes, device)
         if lowered and not digest:
@@ -182,7 +182,8 @@ def digest_of_function(function: Callable[..., Any], *examples: Any) -> str | No
     def flat(*arrays: Any) -> list[Any]:
         return jax.tree.leaves(function(*jax.tree.unflatten(structure, arrays)))
 
-    return _digest_of(_lowered(flat, leaves, default_device()), len(leaves), None)
+    with compiler.embedding_constants():
+        return _digest_of(_lowered(flat, leaves, default_device()), len(leaves), None)
 
 
 def _digest_of(lowered: Any, arguments: int, more: Any) -> str | None:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import contextlib
 import functools
+import importlib
 import os
 import warnings
 from collections.abc import Callable, Mapping
@@ -28,6 +29,7 @@ TUNED: dict[str, Any] = {
 }
 """Options for code that has been through ``fusion`` and ``as_one_function``."""
 
+_LARGEST_CONSTANT = 2**24
 
 _failed: set[Any] = set()
 
@@ -49,6 +51,14 @@ def as_one_function(function: Callable[..., Any]) -> Callable[..., Any]:
         return set_xla_metadata(results, xla_cpu_small_call="true", inlineable="false")
 
     return whole
+
+
+def embedding_constants() -> contextlib.AbstractContextManager[Any]:
+    """For this thread, keep constants in the code. JAX would pass large ones, which stored code lacks."""
+    try:
+        return importlib.import_module("jax._src.config").embedded_constants_max_bytes(_LARGEST_CONSTANT)
+    except (ImportError, AttributeError, TypeError):
+        return contextlib.nullcontext()
 
 
 def compile_with(lowered: Any, options: Mapping[str, Any]) -> Any:

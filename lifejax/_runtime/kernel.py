@@ -58,7 +58,8 @@ class Kernel:
         Args:
             shared: A pytree of arrays whose first axis runs over the samples.
             cases: One with a second axis for the cases of each sample, which the results then have too.
-            live: For a repeated function, which cases have work left.
+            live: Which cases have work left. A repeated function leaves the others as they are, and
+                any other gives them results that mean nothing.
         """
         batch = _Batch.of(shared, data, cases, live)
         if is_traced((shared, batch.data.sets, cases, live)):

@@ -126,8 +126,9 @@ class Problem(Strategy):
         kernel, numbers, data = self._fused
         return self._in_stretches(kernel, (numbers, self.size), data, state, most)
 
-    def _values_at(self, starts: Any) -> Any:
-        return self.iterate(newton.first_state(starts), 1).point.value
+    def _values_at(self, starts: Any, wanted: Any) -> Any:
+        state = newton.first_state(starts)
+        return self.iterate(state._replace(done=state.done | ~wanted), 1).point.value
 
     def conclude(self, ends: newton.State, starts: Any) -> Found:
         """The coordinates stand for the coefficients until the best search is known."""
