@@ -41,6 +41,8 @@ class Comparison(Shown):
     Attributes:
         rows: The rows of ``table`` as dicts.
         fits: By name, in the same order. A family that could not be fitted at all is left out.
+        method: The estimation method.
+        criterion: What the families are ranked by.
     """
 
     rows: list[dict[str, Any]]
@@ -105,6 +107,11 @@ def compare(
         fixed: For a family's name or label, the parameters to hold.
         covariates: With ``formula``, as in ``fit``. A formula acts on each family's scale or location; or
             a dict gives a formula, or formulas by parameter, for each family's name or label.
+
+    Examples:
+        >>> ranking = lj.compare(lj.datasets.load("windmill"), ["lognormal", "weibull"])
+        >>> print(ranking.best.family.name, list(ranking.fits))
+        weibull ['weibull', 'lognormal']
     """
     require_float64()
     as_estimator(method)

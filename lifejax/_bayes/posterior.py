@@ -53,6 +53,7 @@ class Posterior(Shown):
 
     @property
     def family(self) -> Family:
+        """The family whose parameters these are."""
         return self._fit.family
 
     @property
@@ -279,8 +280,8 @@ def posterior(
 
     Args:
         data: As in ``lifejax.fit``. A sample need have no failures.
-        priors: Independent laws by parameter, each cut to its parameter's range. A parameter with none has
-            the density ``1 / x`` if it is positive, and otherwise a flat one.
+        priors: Independent distributions by parameter, each cut to its parameter's range. A parameter with
+            none has the density ``1 / x`` if it is positive, and otherwise a flat one.
         seed: An integer or a NumPy generator. It changes results only within their numerical error.
         fixed: Parameters to hold, by name. Arrays broadcast against the batch.
         draws: How many to begin with for each sample. They are doubled until means are accurate.
@@ -290,6 +291,12 @@ def posterior(
 
     Warns:
         FitWarning: When a posterior has several modes, is improper, or has weights that are too heavy.
+
+    Examples:
+        >>> hours = lj.Sample.right_censored([0.6, 1.1, 1.4, 1.9, 3.0], [1, 1, 1, 1, 0])
+        >>> post = lj.posterior("weibull", hours, {"shape": lj.Gamma(2, 1), "scale": lj.Gamma(3, 1)})
+        >>> print(f"{post.mean['shape']:.2f} +/- {post.sd['shape']:.2f}")
+        1.54 +/- 0.57
     """
     draws = 2 ** math.ceil(math.log2(whole(draws, "draws", FEWEST_DRAWS)))
     key = int(checks.generator(seed).integers(2**63))

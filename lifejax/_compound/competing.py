@@ -33,8 +33,15 @@ def competing_risks(*families: Family | str) -> Family:
     """The family of the least of independent lifetimes, one from each of two or more families.
 
     The modes' parameters end in ``_1``, ``_2``, ..., which are the numbers that a sample's ``cause`` uses.
-    With no known cause, a fit reports modes of one family in the order of their shapes. Members have
-    ``cumulative_incidence`` and ``without``.
+    With no known cause, a fit reports modes of one family in the order of their shapes.
+
+    Its distributions have ``components``; ``cumulative_incidence(t, cause)``, the probability of failing by t
+    from a cause while the others also act; and ``without(cause)``, the distribution if that one were removed.
+
+    Examples:
+        >>> family = lj.competing_risks("weibull", "weibull")
+        >>> family(shape_1=0.9, scale_1=40000, shape_2=3.5, scale_2=9000).without(1)
+        Weibull(shape=3.5, scale=9000)
     """
     return compound(_CompetingRisks, families)
 

@@ -31,6 +31,10 @@ def mixture(*families: Family | str) -> Family:
     The components' parameters end in ``_1``, ``_2``, ... With two, ``weight`` is the first one's share. With
     more, ``weight_1``, ``weight_2``, ... are the shares of all but the last. A fit reports components of one
     family in the order of their scales, unless it was given ``fixed`` or ``start``.
+
+    Examples:
+        >>> [parameter.name for parameter in lj.mixture("weibull", "lognormal").parameters]
+        ['shape_1', 'scale_1', 'mu_2', 'sigma_2', 'weight']
     """
     return compound(_Mixture, families)
 

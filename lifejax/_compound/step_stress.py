@@ -24,7 +24,7 @@ def step_stress(family: Family | str, changes: Sequence[float] | float) -> Famil
     """The family of lives under a stress that changes at given times, and that acts on the scale alone.
 
     The scale of ``family`` becomes ``scale_1``, ``scale_2``, ..., one for each step; the shapes are common.
-    A unit enters a step as worn as the earlier ones left it. ``components`` has the law at each stress.
+    A unit enters a step as worn as the earlier ones left it. ``components`` has the life at each stress.
     """
     times = np.atleast_1d(as_floats(changes, "changes"))
     if times.ndim != 1 or not times.size or not np.all(np.diff(times, prepend=0.0, append=math.inf) > 0):

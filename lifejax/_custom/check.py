@@ -28,7 +28,12 @@ class Finding(NamedTuple):
 
 @dataclass(frozen=True, repr=False)
 class Report:
-    """The findings on one distribution. It is true when all passed, and prints as a table."""
+    """The findings of ``check`` on one distribution. It is true when all passed, and prints as a table.
+
+    Attributes:
+        subject: The distribution, as text.
+        findings: For each check, its ``name``, whether it is ``ok``, and the ``detail`` in words.
+    """
 
     subject: str
     findings: tuple[Finding, ...]
@@ -40,6 +45,7 @@ class Report:
 
     @property
     def ok(self) -> bool:
+        """Whether every check passed."""
         return not self.problems
 
     def __bool__(self) -> bool:
@@ -56,8 +62,12 @@ def check(distribution: Distribution) -> Report:
 
     The checks are named ``limits``, ``monotone``, ``mass``, ``density``, ``quantile``, ``identifiable`` and
     ``tails``. ``identifiable`` is local: it finds ridges through these values, not distant values that give
-    the same law. ``tails`` says from which x on digits are lost, and is left out if the CDF or the
+    the same distribution. ``tails`` says from which x on digits are lost, and is left out if the CDF or the
     density is wrong.
+
+    Raises:
+        TypeError: For a family, which has no parameter values.
+        ValueError: For a batch of distributions.
     """
     require_float64()
     if isinstance(distribution, type) and issubclass(distribution, Distribution):

@@ -70,8 +70,13 @@ def define(
     Raises:
         TypeError: If a function has the wrong arguments, or JAX cannot trace it.
         ValueError: If a range or the support is malformed, or the formula is nowhere what it is said to be,
-            is that of a discrete law, runs past 1 inside the support, or is a density that does not
-            integrate to 1.
+            is that of a discrete distribution, runs past 1 inside the support, or is a density that does
+            not integrate to 1.
+
+    Examples:
+        >>> Pareto2 = lj.define("pareto2", {"a": "(0, inf)"}, sf=lambda x, a: (1 + x) ** -a)
+        >>> print(f"{Pareto2(a=2.0).cdf(1.0):.4f}")
+        0.7500
     """
     require_float64()
     checked_name(name)

@@ -90,7 +90,7 @@ def _spread_over(p: Parameter) -> np.ndarray:
 
 
 class Generator:
-    """Call it with a family, or a family's name, for the generated family."""
+    """What ``define_generator`` returns. Call it with a family, or its name, for the generated family."""
 
     def __init__(
         self,

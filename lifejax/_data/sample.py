@@ -31,11 +31,24 @@ def _static(default: Any) -> Any:
 class Sample:
     """One sample, or a batch of them along leading axes. Build it with the class methods.
 
-    Each row says that ``weights`` units failed between ``lower`` and ``upper``, and were seen only because
-    they outlived ``entry`` and failed by ``limit``. ``cause`` numbers the failure mode from 1, and is 0 where
-    that is unknown. A field that is None costs nothing: no ``upper`` means exact times. Only the first
-    ``size`` rows count, which lets samples of unequal length share an array. A row of weight 0 is ignored.
-    A single sample is checked when it is built; a bad sample in a batch gets ``INVALID_DATA``.
+    Each row says that ``weights`` units failed between ``lower`` and ``upper``. A field that is None costs
+    nothing. A single sample is checked when it is built, and ``ValueError`` names the fault; a bad sample in
+    a batch gets ``INVALID_DATA`` when it is fitted.
+
+    Attributes:
+        lower: The time of a failure or of right censoring, or the start of an interval.
+        upper: The end of that interval, which is inf for a survivor. None means exact times.
+        weights: How many units each row stands for. A row of weight 0 is ignored.
+        entry: The units were seen only because they outlived this age.
+        limit: They were seen only because they failed by this age.
+        cause: The failure mode, numbered from 1, and 0 where that is unknown.
+        size: Only this many rows count, which lets samples of unequal length share an array.
+
+    Examples:
+        >>> lj.Sample.right_censored([620, 1100, 1480, 2500], event=[1, 1, 0, 0], weights=[1, 1, 1, 5])
+        Sample(2 exact, 6 right-censored)
+        >>> lj.Sample.intervals([None, 100, 200], [100, 200, None], weights=[3, 8, 15])
+        Sample(15 right-censored, 3 left-censored, 8 interval-censored)
     """
 
     lower: Any
@@ -163,6 +176,7 @@ class Sample:
 
     @property
     def batch_shape(self) -> tuple[int, ...]:
+        """The leading axes, which are ``()`` for one sample."""
         return tuple(self.lower.shape[:-1])
 
     @property

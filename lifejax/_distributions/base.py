@@ -15,7 +15,29 @@ from .properties import Properties
 
 
 class Distribution(Properties):
-    """A lifetime distribution: an immutable pytree whose leaves are its parameters, which may be arrays."""
+    """A family with values for its parameters, such as ``Weibull(shape=2, scale=100)``.
+
+    The family is the class, and a distribution is an instance. It is immutable, and a pytree whose leaves are
+    its parameters, so it passes through ``jit``, ``vmap`` and ``grad``. Parameters may be arrays, which make
+    a batch of distributions, and each is an attribute.
+
+    Attributes:
+        name: The family's name in tables, files and commands.
+        parameters: The family's ``Parameter`` objects, in order.
+
+    Raises:
+        TypeError: If a parameter is missing or unknown.
+        ValueError: If a value is out of its range, or the values do not broadcast together.
+
+    Examples:
+        >>> d = lj.Weibull(shape=[1.0, 2.0], scale=100.0)
+        >>> print(d.batch_shape, d.scale)
+        (2,) 100.0
+        >>> print(d.sf(50.0))
+        [0.60653066 0.77880078]
+        >>> d.sample(0, 5).shape
+        (5, 2)
+    """
 
     def order_statistic(self, r: int, n: int) -> Distribution:
         """The distribution of the r-th smallest of n independent draws."""

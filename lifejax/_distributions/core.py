@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import inspect
 import keyword
 import math
 import threading
@@ -21,13 +22,26 @@ from .starts import scattered_starts
 from .summary import Starts, Summary
 
 
+class _FamilySignature:
+    """Shows a family's parameters to ``inspect`` and ``help``. None leaves them to read ``__init__``."""
+
+    def __get__(self, instance: Any, family: Any) -> inspect.Signature | None:
+        if family.__init__ is not Core.__init__ or not hasattr(family, "parameters"):
+            return None
+        names, kind = family._names(), inspect.Parameter.POSITIONAL_OR_KEYWORD
+        try:
+            return inspect.Signature([inspect.Parameter(python_name(name, names), kind) for name in names])
+        except ValueError:  # A class may give a parameter a name that Python cannot spell.
+            return None
+
+
 class Core:
     """An immutable pytree of parameters with the mathematics of one family.
 
-    A family sets ``name`` and ``parameters`` and gives ``_logsf`` or ``_logcdf``; all else is optional.
-    The underscored formulas are called only inside the support, with arguments that broadcast against the
-    parameters. They must have finite first and second derivatives on closed parameter bounds too.
+    docs/family-class.md is the contract for a subclass, and users' own families rely on it.
     """
+
+    __signature__ = _FamilySignature()
 
     name: ClassVar[str]
     parameters: ClassVar[tuple[Parameter, ...]]
@@ -52,6 +66,7 @@ class Core:
             _register(cls)
 
     def __init__(self, *args: Any, **kwargs: Any) -> None:
+        """Take each of the family's parameters, by position or by name, as a number or an array."""
         names = self._registered()._names()
         given = dict(zip(names, args, strict=False))
         for name in names:

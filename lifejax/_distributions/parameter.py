@@ -22,6 +22,7 @@ class Parameter:
     """A named parameter with its range.
 
     Attributes:
+        name: Its key in ``params``, ``fixed`` and ``start``.
         range: An interval such as ``"(0, inf)"`` or ``"[0, 1]"``. A fit can end on a closed bound.
         units: How it changes when the data are multiplied by c. A number k means times ``c**k``: 1 for a
             scale, -1 for a rate, 0 for a shape. A function of the unit-free parameters may give k.
@@ -54,26 +55,31 @@ class Parameter:
 
     @property
     def low(self) -> float:
+        """The lower end of the range, which may be -inf."""
         return self._ends[0]
 
     @property
     def high(self) -> float:
+        """The upper end of the range, which may be inf."""
         return self._ends[1]
 
     @property
     def low_closed(self) -> bool:
+        """Whether the range includes its lower end."""
         return self.range[0] == "[" and math.isfinite(self.low)
 
     @property
     def high_closed(self) -> bool:
+        """Whether the range includes its upper end."""
         return self.range[-1] == "]" and math.isfinite(self.high)
 
     @property
     def is_shape(self) -> bool:
-        """Whether it does more than to move or stretch a law, so that other optima may lie along it."""
+        """Whether it does more than move or stretch a distribution, so that it may hold other optima."""
         return self.units == 0 or self.edge is not None or self.low_closed
 
     def contains(self, value: Any) -> Any:
+        """Whether each value is in the range."""
         above = value >= self.low if self.low_closed else value > self.low
         below = value <= self.high if self.high_closed else value < self.high
         return above & below

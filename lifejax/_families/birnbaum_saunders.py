@@ -1,5 +1,7 @@
 """The Birnbaum-Saunders, or fatigue life, family."""
 
+from typing import TYPE_CHECKING, Any
+
 import jax.numpy as jnp
 from jax import Array, lax
 
@@ -13,6 +15,10 @@ class BirnbaumSaunders(OfNormalScore):
 
     name = "birnbaum_saunders"
     parameters = (Parameter("shape"), Parameter("scale", units=1))
+
+    if TYPE_CHECKING:
+
+        def __init__(self, shape: Any, scale: Any) -> None: ...
 
     def _z(self, x: Array) -> Array:
         return (x - self.scale) * lax.rsqrt(x) * (1 / (self.shape * jnp.sqrt(self.scale)))

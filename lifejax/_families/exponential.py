@@ -1,5 +1,7 @@
 """The exponential family."""
 
+from typing import TYPE_CHECKING, Any
+
 import jax.numpy as jnp
 from jax import Array
 
@@ -15,6 +17,10 @@ class Exponential(FromHazard):
     name = "exponential"
     parameters = (Parameter("scale", units=1),)
     _includes_ends = (True, False)
+
+    if TYPE_CHECKING:
+
+        def __init__(self, scale: Any) -> None: ...
 
     def _log_cumulative_hazard(self, x: Array) -> Array:
         return jnp.log(x) - jnp.log(self.scale)

@@ -1,5 +1,7 @@
 """The gamma family."""
 
+from typing import TYPE_CHECKING, Any
+
 import jax.numpy as jnp
 from jax import Array, lax
 
@@ -23,6 +25,10 @@ class Gamma(Distribution):
         lambda c, data: {"shape": c["shape"], "scale": c["mean"] / c["shape"]},
         lambda p, data: {"shape": p["shape"], "mean": p["shape"] * p["scale"]},
     )
+
+    if TYPE_CHECKING:
+
+        def __init__(self, shape: Any, scale: Any) -> None: ...
 
     def _standard(self, x: Array) -> tuple[Array, Array]:
         return x * (1 / self.scale), jnp.log(x) - jnp.log(self.scale)

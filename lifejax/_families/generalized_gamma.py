@@ -4,6 +4,8 @@ With ``w = (log x - mu) / sigma`` and ``a = 1 / q^2``, the variable ``a exp(q w)
 a. Near q = 0 that shape is infinite, and the tails come from Temme's (1979) expansion, which is smooth in q.
 """
 
+from typing import TYPE_CHECKING, Any
+
 import jax.numpy as jnp
 import numpy as np
 from jax import Array
@@ -53,6 +55,10 @@ class GeneralizedGamma(Distribution):
 
     name = "generalized_gamma"
     parameters = (Parameter("mu", REAL, units="log"), Parameter("sigma"), Parameter("q", REAL))
+
+    if TYPE_CHECKING:
+
+        def __init__(self, mu: Any, sigma: Any, q: Any) -> None: ...
 
     def _w(self, x: Array) -> Array:
         return (jnp.log(x) - self.mu) * (1 / self.sigma)

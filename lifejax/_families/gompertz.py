@@ -1,7 +1,7 @@
 """The Gompertz family, whose hazard grows exponentially."""
 
 import math
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import jax.numpy as jnp
 from jax import Array, lax
@@ -31,6 +31,10 @@ class Gompertz(FromHazard):
     _includes_ends = (True, False)
     # The level is the log hazard at the mean time, which the data pin far better than that at time 0.
     _chart = Chart((Parameter("level", REAL), _SHAPE), from_level, to_level)
+
+    if TYPE_CHECKING:
+
+        def __init__(self, shape: Any, rate: Any) -> None: ...
 
     def _interior(self) -> Any:
         return lax.stop_gradient(1 / (self.shape + self.rate))

@@ -1,6 +1,6 @@
 """The Gumbel family for maxima, or largest extreme value family: the mirror image of that for minima."""
 
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import jax.numpy as jnp
 from jax import Array, lax
@@ -14,6 +14,10 @@ class GumbelMax(OnTheLine):
     """``F = exp(-exp(-(x - mu) / sigma))`` on the whole line (Gumbel 1958)."""
 
     name = "gumbel_max"
+
+    if TYPE_CHECKING:
+
+        def __init__(self, mu: Any, sigma: Any) -> None: ...
 
     def _mirror(self) -> GumbelMin:
         return GumbelMin._of(mu=-self.mu, sigma=self.sigma)

@@ -1,7 +1,7 @@
 """The Gumbel family for minima, or smallest extreme value family: ``exp(X)`` has a Weibull law."""
 
 import math
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import jax.numpy as jnp
 import numpy as np
@@ -17,6 +17,10 @@ class GumbelMin(OnTheLine, FromHazard):
     """``S = exp(-exp((x - mu) / sigma))`` on the whole line (Gumbel 1958)."""
 
     name = "gumbel_min"
+
+    if TYPE_CHECKING:
+
+        def __init__(self, mu: Any, sigma: Any) -> None: ...
 
     def _interior(self) -> Any:
         return lax.stop_gradient(self.mu)

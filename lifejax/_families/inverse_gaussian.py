@@ -1,5 +1,7 @@
 """The inverse Gaussian, or Wald, family: the time a Brownian motion with drift takes to reach a level."""
 
+from typing import TYPE_CHECKING, Any
+
 import jax
 import jax.numpy as jnp
 from jax import Array, lax
@@ -15,6 +17,10 @@ class InverseGaussian(Distribution):
 
     name = "inverse_gaussian"
     parameters = (Parameter("mu", units=1), Parameter("lam", units=1))
+
+    if TYPE_CHECKING:
+
+        def __init__(self, mu: Any, lam: Any) -> None: ...
 
     def _z(self, x: Array) -> Array:
         return (x - self.mu) * lax.rsqrt(x) * (jnp.sqrt(self.lam) / self.mu)

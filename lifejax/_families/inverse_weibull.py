@@ -1,5 +1,7 @@
 """The inverse Weibull, or Frechet, family."""
 
+from typing import TYPE_CHECKING, Any
+
 import jax.numpy as jnp
 import numpy as np
 from jax import Array
@@ -16,6 +18,10 @@ class InverseWeibull(Restated):
 
     name = "inverse_weibull"
     parameters = (Parameter("shape"), Parameter("scale", units=1))
+
+    if TYPE_CHECKING:
+
+        def __init__(self, shape: Any, scale: Any) -> None: ...
 
     def _law(self) -> Distribution:
         return inverse(Weibull)._of(shape=self.shape, scale=1 / self.scale)

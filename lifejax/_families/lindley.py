@@ -1,5 +1,7 @@
 """The Lindley family: a mixture of an exponential and a gamma law of shape 2, with one rate."""
 
+from typing import TYPE_CHECKING, Any
+
 import jax
 import jax.numpy as jnp
 from jax import Array
@@ -22,6 +24,10 @@ class Lindley(Distribution):
     name = "lindley"
     parameters = (Parameter("theta"),)
     _includes_ends = (True, False)
+
+    if TYPE_CHECKING:
+
+        def __init__(self, theta: Any) -> None: ...
 
     def _logpdf(self, x: Array) -> Array:
         return 2 * jnp.log(self.theta) - jnp.log1p(self.theta) + jnp.log1p(x) - self.theta * x

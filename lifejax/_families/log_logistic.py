@@ -1,5 +1,7 @@
 """The log-logistic family: ``log X`` is logistic."""
 
+from typing import TYPE_CHECKING, Any
+
 import jax.numpy as jnp
 from jax import Array
 
@@ -14,6 +16,10 @@ class LogLogistic(OfLog):
 
     name = "log_logistic"
     parameters = (Parameter("shape"), Parameter("scale", units=1))
+
+    if TYPE_CHECKING:
+
+        def __init__(self, shape: Any, scale: Any) -> None: ...
 
     def _of_log(self) -> Logistic:
         return Logistic._of(mu=jnp.log(self.scale), sigma=1 / self.shape)

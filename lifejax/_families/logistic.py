@@ -1,6 +1,7 @@
 """The logistic family, on the whole line."""
 
 import math
+from typing import TYPE_CHECKING, Any
 
 import jax.numpy as jnp
 from jax import Array
@@ -14,6 +15,10 @@ class Logistic(OnTheLine):
     """``F = 1 / (1 + exp(-(x - mu) / sigma))``."""
 
     name = "logistic"
+
+    if TYPE_CHECKING:
+
+        def __init__(self, mu: Any, sigma: Any) -> None: ...
 
     def _logpdf(self, x: Array) -> Array:
         z = self._z(x)

@@ -1,5 +1,7 @@
 """The lognormal family: ``log X`` is normal."""
 
+from typing import TYPE_CHECKING, Any
+
 import jax.numpy as jnp
 from jax import Array
 
@@ -14,6 +16,10 @@ class LogNormal(OfLog):
 
     name = "lognormal"
     parameters = (Parameter("mu", REAL, units="log"), Parameter("sigma"))
+
+    if TYPE_CHECKING:
+
+        def __init__(self, mu: Any, sigma: Any) -> None: ...
 
     def _of_log(self) -> Normal:
         return Normal._of(mu=self.mu, sigma=self.sigma)

@@ -1,5 +1,7 @@
 """The Lomax family, or Pareto of the second kind."""
 
+from typing import TYPE_CHECKING, Any
+
 import jax.numpy as jnp
 from jax import Array
 
@@ -16,6 +18,10 @@ class Lomax(Distribution):
     name = "lomax"
     parameters = (Parameter("shape"), Parameter("scale", units=1))
     _includes_ends = (True, False)
+
+    if TYPE_CHECKING:
+
+        def __init__(self, shape: Any, scale: Any) -> None: ...
 
     def _log_growth(self, x: Array) -> Array:
         return jnp.log1p(x * (1 / self.scale))

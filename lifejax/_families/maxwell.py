@@ -1,6 +1,7 @@
 """The Maxwell family, with a location and without."""
 
 import math
+from typing import TYPE_CHECKING, Any
 
 import jax.numpy as jnp
 import numpy as np
@@ -28,6 +29,10 @@ class Maxwell(Distribution):
 
     name = "maxwell"
     parameters = (Parameter("mu", REAL, units=1, location=True, edge="lower"), Parameter("sigma", units=1))
+
+    if TYPE_CHECKING:
+
+        def __init__(self, mu: Any, sigma: Any) -> None: ...
 
     def _support(self) -> tuple[Array, float]:
         return self.mu, math.inf

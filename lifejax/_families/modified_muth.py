@@ -1,7 +1,7 @@
 """The modified Muth family: ``X = theta log(1 + Y)``, where Y has a gamma law of shape 3."""
 
 import math
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import jax.numpy as jnp
 from jax import Array, lax
@@ -52,6 +52,10 @@ class ModifiedMuth(Distribution):
 
     name = "modified_muth"
     parameters = (Parameter("theta", units=1),)
+
+    if TYPE_CHECKING:
+
+        def __init__(self, theta: Any) -> None: ...
 
     def _interior(self) -> Any:
         return lax.stop_gradient(self.theta)

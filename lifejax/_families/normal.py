@@ -1,5 +1,7 @@
 """The normal family, on the whole line."""
 
+from typing import TYPE_CHECKING, Any
+
 import jax.numpy as jnp
 from jax import Array
 
@@ -12,6 +14,10 @@ class Normal(OnTheLine, OfNormalScore):
     """The normal law with mean ``mu`` and standard deviation ``sigma``."""
 
     name = "normal"
+
+    if TYPE_CHECKING:
+
+        def __init__(self, mu: Any, sigma: Any) -> None: ...
 
     def _log_slope(self, x: Array) -> Array:
         return -jnp.log(self.sigma)

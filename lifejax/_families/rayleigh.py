@@ -1,6 +1,7 @@
 """The Rayleigh family."""
 
 import math
+from typing import TYPE_CHECKING, Any
 
 import jax.numpy as jnp
 
@@ -15,6 +16,10 @@ class Rayleigh(Restated):
 
     name = "rayleigh"
     parameters = (Parameter("sigma", units=1),)
+
+    if TYPE_CHECKING:
+
+        def __init__(self, sigma: Any) -> None: ...
 
     def _law(self) -> Weibull:
         return Weibull._of(shape=2.0, scale=math.sqrt(2) * self.sigma)

@@ -1,5 +1,7 @@
 """The reflected-shifted-truncated Maxwell family."""
 
+from typing import TYPE_CHECKING, Any
+
 from .._generators.reflected_shifted_truncated import reflected_shifted_truncated
 from .maxwell import MaxwellTheta
 
@@ -12,3 +14,7 @@ class RSTMaxwell(reflected_shifted_truncated(MaxwellTheta)):  # type: ignore[mis
 
     name = "rst_maxwell"
     _gaps = (0.2,)
+
+    if TYPE_CHECKING:
+
+        def __init__(self, theta: Any, k: Any) -> None: ...

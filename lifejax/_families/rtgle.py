@@ -1,5 +1,7 @@
 """The record-based transmuted generalised linear exponential family."""
 
+from typing import TYPE_CHECKING, Any
+
 import numpy as np
 
 from .._distributions.parameter import Parameter
@@ -21,6 +23,10 @@ class RTGLE(record_transmuted(GeneralizedLinearExponential)):  # type: ignore[mi
     name = "rtgle"
     _chart = share_chart(Parameter("gamma"), Parameter("p", "[0, 1]"))
     _searches = len(_STARTS)
+
+    if TYPE_CHECKING:
+
+        def __init__(self, alpha: Any, beta: Any, gamma: Any, p: Any) -> None: ...
 
     @classmethod
     def _starts(cls, data: Summary) -> Starts:

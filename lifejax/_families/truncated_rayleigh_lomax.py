@@ -1,5 +1,7 @@
 """The truncated Rayleigh-Lomax family."""
 
+from typing import TYPE_CHECKING, Any
+
 from .._generators.truncated import truncation
 from .rayleigh_lomax import RayleighLomax
 
@@ -12,3 +14,7 @@ class TruncatedRayleighLomax(truncation(RayleighLomax, upper="a")):  # type: ign
     """
 
     name = "truncated_rayleigh_lomax"
+
+    if TYPE_CHECKING:
+
+        def __init__(self, beta: Any, theta: Any, b: Any, a: Any) -> None: ...

@@ -1,6 +1,7 @@
 """The Weibull family: ``S = exp(-(x / scale)^shape)`` on x > 0."""
 
 import math
+from typing import TYPE_CHECKING, Any
 
 import jax.numpy as jnp
 import numpy as np
@@ -16,6 +17,17 @@ class Weibull(FromHazard):
 
     name = "weibull"
     parameters = (Parameter("shape"), Parameter("scale", units=1))
+
+    if TYPE_CHECKING:
+
+        def __init__(self, shape: Any, scale: Any) -> None:
+            """A shape above 1 means wear-out, and the scale is the age by which 63.2% have failed.
+
+            Examples:
+                >>> d = lj.Weibull(shape=2.0, scale=1000.0)
+                >>> print(f"{d.sf(500):.4f} survive 500 hours, and a tenth fail by {d.ppf(0.1):.1f}")
+                0.7788 survive 500 hours, and a tenth fail by 324.6
+            """
 
     def _log_cumulative_hazard(self, x: Array) -> Array:
         return self.shape * (jnp.log(x) - jnp.log(self.scale))

@@ -1,5 +1,7 @@
 """The three-parameter Weibull family."""
 
+from typing import TYPE_CHECKING, Any
+
 from .._generators.shifted import shifted
 from .weibull import Weibull
 
@@ -12,3 +14,7 @@ class Weibull3(shifted(Weibull)):  # type: ignore[misc]
     """
 
     name = "weibull3"
+
+    if TYPE_CHECKING:
+
+        def __init__(self, shape: Any, scale: Any, loc: Any) -> None: ...

@@ -19,7 +19,9 @@ from .tails import from_smaller
 
 
 class Mixture(Distribution):
-    """The law of a draw from one of several distributions, picked at random.
+    """The distribution of a draw from one of several distributions, picked at random.
+
+    It can be evaluated, sampled and made the truth of a study. To fit a mixture, use ``lifejax.mixture``.
 
     Args:
         components: Distributions of any families, mixtures included.
@@ -55,10 +57,12 @@ class Mixture(Distribution):
 
     @property
     def components(self) -> tuple[Distribution, ...]:
+        """The distributions that are mixed."""
         return self._values[0]
 
     @property
     def weights(self) -> tuple[Any, ...]:
+        """The probability of each component."""
         return self._values[1]
 
     @property

@@ -19,7 +19,7 @@ from .tails import parent_tails
 def proportional_hazards(family: Family | str) -> Family:
     """The family whose hazard is ``ratio`` times that of ``family``, so that ``S = S0^ratio``.
 
-    A formula acts on ``ratio``, whose intercept is held at 0: ``family`` is the law where all columns are 0.
+    A formula acts on ``ratio``, whose intercept is held at 0, so ``family`` holds where all columns are 0.
     """
     return generate(_ProportionalHazards, family)
 
@@ -27,7 +27,7 @@ def proportional_hazards(family: Family | str) -> Family:
 def proportional_odds(family: Family | str) -> Family:
     """The family whose odds of having failed are ``ratio`` times those of ``family``.
 
-    A formula acts on ``ratio``, whose intercept is held at 0: ``family`` is the law where all columns are 0.
+    A formula acts on ``ratio``, whose intercept is held at 0, so ``family`` holds where all columns are 0.
     """
     return generate(_ProportionalOdds, family)
 

@@ -18,6 +18,11 @@ def transmuted(family: Family | str) -> Family:
     """The family with ``F = G (1 + lam - lam G)``, where G is the CDF of ``family``.
 
     It adds ``lam`` in [-1, 1]: 0 gives the parent, 1 the smaller of two draws and -1 the larger.
+
+    Examples:
+        >>> family = lj.transmuted(lj.Weibull)
+        >>> family(shape=2.0, scale=1.0, lam=0.5)
+        TransmutedWeibull(shape=2, scale=1, lam=0.5)
     """
     return generate(_Transmuted, family)
 

@@ -31,6 +31,11 @@ def truncated(family: Family | str, lower: Point = None, upper: Point = None) ->
     Each point is a number if it is known, ``"estimate"`` to add it as a parameter named ``lower`` or
     ``upper``, or None for no cut on that side. A known point is part of the family, so each new value is
     compiled anew; to try many, use ``"estimate"`` and hold the point with ``fixed=``.
+
+    Examples:
+        >>> family = lj.truncated("weibull", lower=1.0, upper="estimate")
+        >>> [parameter.name for parameter in family.parameters]
+        ['shape', 'scale', 'upper']
     """
     parent = as_family(family)
     cuts = _as_cut(lower, "lower"), _as_cut(upper, "upper")

@@ -38,6 +38,7 @@ class Bootstrap(Shown):
 
     @property
     def replications(self) -> int:
+        """How many refits each fit has."""
         return self.status.shape[-1]
 
     @property

@@ -32,7 +32,16 @@ from .wald import Intervals
 @jax.tree_util.register_dataclass
 @dataclass(frozen=True, eq=False, repr=False)
 class Fit(FitResult):
-    """A fitted family, with inference on it."""
+    """What ``lifejax.fit`` returns: the estimates, with inference on them.
+
+    For a batch, every attribute has its leading axes, and ``fit[i]`` is one fit. Read ``ok`` or ``status``
+    first: with no estimate, ``params`` and ``loglik`` are those of the point where the search ended.
+
+    Attributes:
+        family: The family that was fitted.
+        method: The name of the estimation method.
+        sample: The data, as a ``Sample``.
+    """
 
     @property
     def message(self) -> str:
@@ -65,6 +74,12 @@ class Fit(FitResult):
                 ``bootstrap``, the percentile interval, which suits every estimator.
             side: ``both``; or ``lower`` or ``upper`` for a one-sided bound, with the other end of the range.
             replications: With ``kind`` and ``seed``, passed to ``bootstrap``.
+
+        Examples:
+            >>> fit = lj.fit("weibull", lj.datasets.load("windmill"))
+            >>> low, high = fit.confint(0.9, "transformed")["shape"]
+            >>> print(f"{low:.3f} to {high:.3f}")
+            2.044 to 3.644
         """
         return intervals.of_parameters(self, level, method, side, (replications, kind, seed))
 
@@ -92,6 +107,11 @@ class Fit(FitResult):
                 that of the ``transform``.
             transform: The scale of the Wald interval: ``log`` keeps it positive, and ``logit`` within (0, 1).
             replications: With ``kind`` and ``seed``, passed to ``bootstrap``.
+
+        Examples:
+            >>> fit = lj.fit("weibull", lj.datasets.load("windmill"))
+            >>> fit.estimate(lambda d: d.ppf(0.1), transform="log")
+            Quantity(value=0.786248, se=0.141599, low=0.552411, high=1.11907)
         """
         resampling = (replications, kind, seed)
         return intervals.of_function(self, function, at, level, method, side, transform, resampling)
@@ -131,12 +151,18 @@ class Fit(FitResult):
         """Refit new samples by this fit's method, for ``.se``, ``.cov``, ``.bias`` and ``.confint()``.
 
         Args:
-            kind: ``parametric`` draws from the fitted law and censors as the sample was; ``nonparametric``
-                resamples the units. By default the first, unless the inspection schedule is unknown.
+            kind: ``parametric`` draws from the fitted distribution and censors as the sample was;
+                ``nonparametric`` resamples the units. By default the first, unless the inspection schedule
+                is unknown.
             seed: An integer or a NumPy generator.
 
         Warns:
             FitWarning: When some refits find no estimate. ``.counts`` has their statuses.
+
+        Examples:
+            >>> fit = lj.fit("weibull", lj.datasets.load("windmill"))
+            >>> print(f"{fit.bootstrap(500, seed=0).se['shape']:.2f}")
+            0.53
         """
         return bootstrap(self, replications, kind, seed)
 
@@ -154,7 +180,7 @@ class Fit(FitResult):
 
         Args:
             bootstrap: With 0 the p-values treat the parameters as known, and are NaN for censored data.
-                Otherwise they come from refitting this many samples of the fitted law.
+                Otherwise they come from refitting this many samples of the fitted distribution.
             seed: An integer or a NumPy generator.
         """
         return goodness_of_fit(self, bootstrap, seed)
@@ -169,7 +195,16 @@ class Fit(FitResult):
 @jax.tree_util.register_dataclass
 @dataclass(frozen=True, eq=False, repr=False)
 class RegressionFit(Fit):
-    """A fit with covariates. ``params`` has coefficients such as ``scale[Intercept]``, on link scales."""
+    """A fit with covariates. ``params`` has coefficients such as ``scale[Intercept]``, on link scales.
+
+    Examples:
+        >>> hours, volts = [310, 420, 650, 95, 140, 180], {"volts": [10, 10, 10, 20, 20, 20]}
+        >>> fit = lj.fit("weibull", hours, covariates=volts, formula="log(volts)")
+        >>> list(fit.params)
+        ['shape', 'scale[Intercept]', 'scale[log(volts)]']
+        >>> fit.at({"volts": 5})
+        Weibull(shape=4.01145, scale=1802.56)
+    """
 
     _formulas: Formulas = field(metadata={"static": True})
 
@@ -194,7 +229,7 @@ class RegressionFit(Fit):
         return terms.coefficient_table(self)
 
     def at(self, covariates: Any) -> Distribution:
-        """The fitted law at values of the covariates: a dict of numbers or arrays, or a DataFrame.
+        """The fitted distribution at values of the covariates: a dict of numbers or arrays, or a DataFrame.
 
         Raises:
             ValueError: Naming a covariate that is missing, or a level that was not in the data.
@@ -297,6 +332,14 @@ def fit(
 
     Warns:
         FitWarning: When a single fit finds no estimate.
+
+    Examples:
+        >>> fit = lj.fit("weibull", lj.datasets.load("windmill"))
+        >>> print(fit.status, f"{fit.params['shape']:.3f} +/- {fit.se['shape']:.3f}")
+        CONVERGED 2.729 +/- 0.479
+        >>> hours = lj.Sample.right_censored([620, 1100, 1480, 1900, 2500], [1, 1, 0, 1, 0])
+        >>> lj.fit("weibull", hours)
+        Fit(weibull, mle, CONVERGED: shape=1.84015, scale=2154.76)
     """
     result = with_inference(run_fit(family, data, method, fixed, start, solver, covariates, formula))
     if not result.sample.batch_shape and not is_traced(result) and not result.ok:

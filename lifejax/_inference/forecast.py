@@ -26,8 +26,9 @@ class Forecast(Shown):
     """The number of failures to come among the running units. A batch's axes come before the horizon's.
 
     Attributes:
+        horizon: The further time that each unit runs.
         running: The number of units that have not failed.
-        expected: The mean count under the fitted law.
+        expected: The mean count under the fitted distribution.
         low: With ``high``, the prediction interval, which includes both. It allows for chance and for the
             error of the estimates.
     """

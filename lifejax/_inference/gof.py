@@ -28,6 +28,8 @@ class GoodnessOfFit(Shown):
     """The Kolmogorov-Smirnov, Cramer-von Mises and Anderson-Darling statistics, with their p-values.
 
     Attributes:
+        ks: With ``cvm`` and ``ad``, the statistics. Less is a closer fit.
+        ks_p: With ``cvm_p`` and ``ad_p``, their p-values.
         w_star: With ``a_star``, the W* and A* of Chen and Balakrishnan (1995), for a complete sample. Their
             p-values allow for estimation, roughly, even without the bootstrap.
         r_squared: For rank regression, the squared correlation on the probability paper; otherwise NaN.
@@ -54,7 +56,7 @@ class GoodnessOfFit(Shown):
 
     @property
     def ks_p_exact(self) -> Any:
-        """The p-value of ``ks`` from its law at this n. It always treats the parameters as known."""
+        """The p-value of ``ks`` for this finite n. It always treats the parameters as known."""
         return null_laws.ks_p_exact(self.ks, self._complete_n)
 
     def _page(self) -> Page:

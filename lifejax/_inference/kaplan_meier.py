@@ -22,7 +22,7 @@ _COLUMNS = ("time", "at_risk", "failures", "censored", "survival", "se", "low", 
 
 @dataclass(frozen=True, eq=False, repr=False)
 class SurvivalCurve(Shown):
-    """A step function, with an entry in each array for every distinct time.
+    """What ``kaplan_meier`` returns: a step function, with an entry in each array for every distinct time.
 
     Attributes:
         survival: The estimate of ``P(X > time)``, given survival to the first entry and failure by the last
@@ -54,6 +54,7 @@ class SurvivalCurve(Shown):
         return step_values(self.time, np.append(1.0, self.survival), t)
 
     def cdf(self, t: Any) -> Any:
+        """One minus ``sf``."""
         return 1 - self.sf(t)
 
     @property
@@ -86,6 +87,11 @@ def kaplan_meier(data: Any, level: float = 0.95) -> SurvivalCurve:
         FitWarning: When truncation leaves nobody at risk for a while, so that the data do not say how much
             probability lies on either side.
         UserWarning: For negative times, which in life data are usually codes or slips of sign.
+
+    Examples:
+        >>> curve = lj.kaplan_meier(lj.Sample.right_censored([2, 3, 5, 7, 9], [1, 0, 1, 1, 0]))
+        >>> print(curve.sf([2, 6]))
+        [0.8        0.53333333]
     """
     curve = survival_curve(data, level)
     if curve.time.size and curve.time[0] < 0:

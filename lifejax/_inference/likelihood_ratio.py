@@ -26,8 +26,9 @@ class LikelihoodRatio(Shown):
     """Twice the gain in log-likelihood, with its p-value.
 
     Attributes:
+        df: How many more free parameters the alternative has.
         p_value: From the bootstrap if there were ``replications``, and otherwise ``p_chi2``.
-        p_chi2: From the chi-squared law with ``df`` degrees of freedom.
+        p_chi2: From the chi-squared distribution with ``df`` degrees of freedom.
         counts: How many of the bootstrap's refits, two for each sample, had each status.
     """
 
@@ -58,11 +59,17 @@ def likelihood_ratio_test(
 
     Args:
         bootstrap: The number of samples to draw from the null for the p-value. Use it when the null lies on a
-            bound of the alternative or leaves a parameter without effect, where the chi-squared law fails.
+            bound of the alternative or leaves a parameter without effect, where ``p_chi2`` is wrong.
         seed: An integer or a NumPy generator.
 
     Raises:
         ValueError: If the fits cannot be nested. In a batch, a row whose alternative fits worse gets NaN.
+
+    Examples:
+        >>> x = lj.datasets.load("windmill")
+        >>> test = lj.likelihood_ratio_test(lj.fit("weibull", x, fixed={"shape": 2}), lj.fit("weibull", x))
+        >>> print(f"{test.statistic:.3f} on {test.df} degree of freedom, p = {test.p_value:.3f}")
+        2.789 on 1 degree of freedom, p = 0.095
     """
     from scipy.special import chdtrc
 

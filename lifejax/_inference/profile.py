@@ -37,6 +37,7 @@ class Profile:
     """The greatest log-likelihood with one or two parameters held at each point of a grid.
 
     Attributes:
+        names: The parameters that are held.
         values: An array of values for each of ``names``.
         loglik: With an axis for each name. It is -inf where the values rule out the data, and NaN where the
             search found no finite value, or only an unbounded spike.

@@ -28,6 +28,11 @@ class Quantity(NamedTuple):
     """An estimate with its standard error and interval.
 
     A batch's axes come first, then those of the covariates in ``at``, and then the function's own.
+
+    Attributes:
+        value: The estimate.
+        se: Its standard error; from a ``Posterior``, the posterior standard deviation.
+        low: With ``high``, the interval. A one-sided bound has the end of the range on its other side.
     """
 
     value: Any

@@ -49,13 +49,13 @@ def vuong_test(first: FitResult, second: FitResult, correction: str | None = Non
     """Test which of two families is nearer the truth (Vuong 1989). Neither need be true.
 
     Both fits are by maximum likelihood, on the same data, which may be censored, counted or truncated. The
-    normal law fails where the families are nested, or both contain the truth: see ``likelihood_ratio_test``.
+    p-value is wrong where the families are nested, or both contain the truth: see ``likelihood_ratio_test``.
 
     Args:
         correction: ``"aic"`` or ``"bic"``, to charge each family for its parameters as that criterion does.
 
     Raises:
-        ValueError: If a fit has no estimate, or the two are the same law. In a batch that row gets NaN.
+        ValueError: If a fit has no estimate, or the two are one distribution. In a batch that row gets NaN.
     """
     from scipy.special import ndtr
 

@@ -24,7 +24,12 @@ def _known(name: str) -> str:
 
 
 def load(name: str) -> np.ndarray:
-    """The values of a data set, uncensored and in increasing order."""
+    """The values of a data set, uncensored and in increasing order.
+
+    Examples:
+        >>> lj.datasets.load("windmill")[:3]
+        array([0.123, 0.5  , 0.558])
+    """
     text = (resources.files(__name__) / f"{_known(name)}.csv").read_text(encoding="utf-8")
     return np.array(text.split()[1:], dtype=float)
 

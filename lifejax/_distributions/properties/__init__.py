@@ -62,7 +62,7 @@ class Properties(Functions):
         return each_row(moments.standardised_moment, self, np.float64(3))
 
     def kurtosis(self) -> Array:
-        """Pearson's kurtosis, which is 3 for the normal law. SciPy gives this less 3."""
+        """Pearson's kurtosis, which is 3 for a normal distribution. SciPy gives this less 3."""
         return each_row(moments.standardised_moment, self, np.float64(4))
 
     def stats(self, moments: str = "mv") -> Any:
@@ -132,7 +132,7 @@ class Properties(Functions):
         return each_row(partial.deviation_about_mean, self, self.mean())
 
     def lorenz(self, p: Any) -> Array:
-        """The share of the mean that the lowest share p of the law holds. NaN where ``bonferroni`` is."""
+        """The share of the mean that lies below the p-quantile. NaN where ``bonferroni`` is."""
         return self.bonferroni(p) * as_floats(p, "p")
 
     def bonferroni(self, p: Any) -> Array:
@@ -216,7 +216,7 @@ class Properties(Functions):
         return _words([shape.density_shape(*row) for row in rows], batch)
 
     def ageing_classes(self) -> Ageing:
-        """Whether the law is in each class of ageing, with age counted from the lower end of the support.
+        """Whether it is in each class of ageing, with age counted from the lower end of the support.
 
         The fields are ``ifr``, ``ifra``, ``nbu``, ``dmrl`` and ``nbue``, and their duals ``dfr``, ``dfra``,
         ``nwu``, ``imrl`` and ``nwue``. Those about means are false if the mean is infinite. This is a check
@@ -231,7 +231,7 @@ class Properties(Functions):
         return Ageing(*np.moveaxis(table, -1, 0)) if batch else found[0]
 
     def stochastic_orders(self, other: Properties) -> Orders:
-        """Whether this law is ``"smaller"``, ``"larger"``, ``"equal"`` or ``"unordered"`` beside another.
+        """Whether this one is ``"smaller"``, ``"larger"``, ``"equal"`` or ``"unordered"`` beside another.
 
         The fields are ``stochastic``, ``hazard_rate``, ``likelihood_ratio`` and ``mean_residual_life``.
         Smaller means shorter-lived. This is a check on a grid, not a proof.

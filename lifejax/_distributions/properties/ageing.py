@@ -19,7 +19,15 @@ _ROUNDING = 1e-13
 
 
 class Ageing(NamedTuple):
-    """Whether a law is in each class of ageing, and in each one's dual. The exponential law is in all."""
+    """Whether a distribution is in each class of ageing, and in its dual. The exponential is in all.
+
+    Attributes:
+        ifr: The hazard never falls. The dual is ``dfr``.
+        ifra: The average hazard ``H(t) / t`` never falls. The dual is ``dfra``.
+        nbu: New is better than used: ``S(s + t) <= S(s) S(t)``. The dual is ``nwu``.
+        dmrl: The mean residual life never rises. The dual is ``imrl``.
+        nbue: The mean residual life never exceeds the mean. The dual is ``nwue``.
+    """
 
     ifr: Any
     ifra: Any

@@ -19,7 +19,14 @@ Law = Any
 
 
 class Orders(NamedTuple):
-    """How one distribution stands to another in each order: smaller, larger, equal or unordered."""
+    """How one distribution stands to another in each order: smaller, larger, equal or unordered.
+
+    Attributes:
+        stochastic: By the survival functions.
+        hazard_rate: By the hazards. The smaller distribution has the higher hazard.
+        likelihood_ratio: By whether the ratio of the densities is monotone.
+        mean_residual_life: By the mean residual lives.
+    """
 
     stochastic: Any
     hazard_rate: Any
