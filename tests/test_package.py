@@ -15,7 +15,7 @@ import lifejax as lj
 
 ROOT = Path(__file__).parent.parent
 LAYERS = [
-    "_version _status _arrays _checks _limits _words datasets",
+    "_version _status _arrays _checks _limits _text _words datasets",
     "_runtime special",
     "_distributions _catalogue _generators _families _custom _compound",
     "_data",
@@ -25,6 +25,7 @@ LAYERS = [
     "_inference _compare _bayes",
     "_studies censoring",
     "_files plot _report",
+    "_paper",
     "_cli __main__",
 ]
 LEVEL = {name: level for level, names in enumerate(LAYERS) for name in names.split()}
