@@ -89,9 +89,11 @@ from ._inference.profile import Profile as Profile
 from ._inference.quantity import Quantity as Quantity
 from ._inference.vuong import Vuong as Vuong
 from ._inference.vuong import vuong_test as vuong_test
+from ._paper.paper import Paper as Paper
 from ._paper.paper import paper as paper
 from ._status import FitWarning as FitWarning
 from ._status import Status as Status
+from ._studies.design.regression import RegressionLaw as RegressionLaw
 from ._studies.design.regression import regression as regression
 from ._studies.results.study import Study as Study
 from ._studies.results.study import load_study as load_study

@@ -3,6 +3,27 @@ import os
 import jax.monitoring
 import pytest
 
+QUICK = (
+    "tests/engine/test_datasets.py",
+    "tests/engine/test_derivatives.py",
+    "tests/engine/test_fit.py",
+    "tests/engine/test_models.py",
+    "tests/engine/test_sample.py",
+    "tests/files/test_read_meaning.py",
+    "tests/files/test_read_text.py",
+    "tests/studies/test_study_streams.py",
+    "tests/test_package.py::test_every_export_loads",
+    "tests/test_package.py::test_imports_run_one_way",
+)
+"""The files and tests that ``-m quick`` runs, beside those that bear the mark themselves."""
+
+
+@pytest.hookimpl(tryfirst=True)
+def pytest_collection_modifyitems(items):
+    for item in items:
+        if item.nodeid.startswith(QUICK):
+            item.add_marker(pytest.mark.quick)
+
 
 @pytest.fixture
 def compilations():
