@@ -5,9 +5,7 @@ import pytest
 
 QUICK = (
     "tests/engine/test_datasets.py",
-    "tests/engine/test_derivatives.py",
     "tests/engine/test_fit.py",
-    "tests/engine/test_models.py",
     "tests/engine/test_sample.py",
     "tests/files/test_read_meaning.py",
     "tests/files/test_read_text.py",

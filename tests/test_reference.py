@@ -62,12 +62,13 @@ def test_type_checkers_are_told_the_same_parameters(family):
 
 
 def undocumented_members(name, kind):
-    """A member may have its own docstring, or a line under the class's ``Attributes``."""
+    """A member may have its own docstring, or a line under the ``Attributes`` of its class or a base."""
+    descriptions = "\n".join(base.__doc__ or "" for base in kind.__mro__)
     for base in kind.__mro__:
         for member, value in vars(base).items() if base.__module__.startswith("lifejax.") else ():
             is_code = inspect.isroutine(value) or isinstance(value, property | functools.cached_property)
             if is_code and not member.startswith("_"):
-                is_listed = re.search(rf"^ +{member}: ", kind.__doc__, re.MULTILINE)
+                is_listed = re.search(rf"^ +{member}: ", descriptions, re.MULTILINE)
                 if not (is_listed or inspect.getdoc(getattr(kind, member))):
                     yield f"{name}.{member}"
 

@@ -18,8 +18,8 @@ class Distribution(Properties):
     """A family with values for its parameters, such as ``Weibull(shape=2, scale=100)``.
 
     The family is the class, and a distribution is an instance. It is immutable, and a pytree whose leaves are
-    its parameters, so it passes through ``jit``, ``vmap`` and ``grad``. Parameters may be arrays, which make
-    a batch of distributions, and each is an attribute.
+    its parameters, so it passes through ``jit``, ``vmap`` and ``grad``. Each parameter is an attribute, and
+    arrays of values make a batch of distributions.
 
     Attributes:
         name: The family's name in tables, files and commands.

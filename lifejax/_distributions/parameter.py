@@ -75,7 +75,7 @@ class Parameter:
 
     @property
     def is_shape(self) -> bool:
-        """Whether it does more than move or stretch a distribution, so that it may hold other optima."""
+        """Whether it does more than move or stretch a distribution, so other optima may lie along it."""
         return self.units == 0 or self.edge is not None or self.low_closed
 
     def contains(self, value: Any) -> Any:
