@@ -82,7 +82,7 @@ def _trial(family: Any, method: str, x: np.ndarray, share: float, rng: np.random
     fit = lj.fit(family, data(np.s_[:]), method)
     seconds = time.perf_counter() - began
     many = lj.fit(family, data(np.s_[:, None]), method, start=_anywhere(family, times, rng, 2.0))
-    counts = many._estimate.settled & ~is_on_spike(many) & (many.status < lj.Status.NOT_CONVERGED)
+    counts = many.outcome.settled & ~is_on_spike(many) & (many.status < lj.Status.NOT_CONVERGED)
     # The other objectives are put on the scale of a log-likelihood.
     tolerance = _MISS / {"mps": x.shape[1] + 1, "ls": 8}.get(method, 1)
     best = np.where(counts, many.objective, np.inf).min(axis=1)

@@ -29,6 +29,7 @@ class Status(enum.IntEnum):
 
     @property
     def is_estimate(self) -> bool:
+        """Whether a fit with this status has an estimate."""
         return self <= Status.BOUNDARY
 
 

@@ -18,11 +18,6 @@ EXPORTS = {name: getattr(lj, name) for name in lj.__all__ if name not in ("__ver
 EXPORTS |= {f"{m}.{name}": getattr(module, name) for m, module in MODULES.items() for name in module.__all__}
 CLASSES = {name: value for name, value in EXPORTS.items() if isinstance(value, type)}
 FAMILIES = [value for value in CLASSES.values() if value in lj.families.values()]
-# Members whose names say nearly all, and which have no docstring yet.
-BARE = {
-    *("RegressionLaw.family", "Status.is_estimate"),
-    *("Study.level", "Study.methods", "Study.settings", "Study.sizes"),
-}
 
 
 def arguments(family):
@@ -80,7 +75,7 @@ def test_every_public_name_has_a_docstring():
         name for name, value in EXPORTS.items() if (value.__doc__ or f"{name}(").startswith(f"{name}(")
     }
     assert missing == set()
-    assert {member for pair in CLASSES.items() for member in undocumented_members(*pair)} - BARE == set()
+    assert {member for pair in CLASSES.items() for member in undocumented_members(*pair)} == set()
 
 
 @pytest.mark.quick

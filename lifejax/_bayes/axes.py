@@ -68,7 +68,7 @@ class Axis(NamedTuple):
 
 def axes_of(fit: FitResult, priors: Sequence[Prior]) -> tuple[Axis, ...]:
     """The axes of a batch of likelihood fits, with an entry for each fit in every array."""
-    limits, every = fit._plan.model.limits(*reach(fit.sample)), np.ones(fit.sample.batch_shape)
+    limits, every = fit.plan.model.limits(*reach(fit.sample)), np.ones(fit.sample.batch_shape)
     axes = []
     for prior in priors:
         by_data = limits.get(prior.name, (None, None))

@@ -85,7 +85,7 @@ class Density:
 
     @classmethod
     def of(cls, fit: FitResult, priors: tuple[Prior, ...], device: Any = None) -> Density:
-        return cls(fit._plan.model, priors, fit.sample, axes_of(fit, priors), fit.fixed, device)
+        return cls(fit.plan.model, priors, fit.sample, axes_of(fit, priors), fit.fixed, device)
 
     def __getitem__(self, rows: Any) -> Density:
         sample, axes, fixed = jax.tree.map(lambda a: a[rows], (self.sample, self.axes, self.fixed))

@@ -174,7 +174,7 @@ class Posterior(Shown):
 
     @property
     def _names(self) -> tuple[str, ...]:
-        return self._fit._plan.model.names
+        return self._fit.plan.model.names
 
     @property
     def _log_evidence(self) -> Any:
@@ -302,7 +302,7 @@ def posterior(
     key = int(checks.generator(seed).integers(2**63))
     fit = run_fit(family, data, "mle", fixed)
     checks.require_concrete(fit, "posterior")
-    checked = checked_priors(fit._plan.model, priors, fit.fixed)
+    checked = checked_priors(fit.plan.model, priors, fit.fixed)
     result = Posterior(fit, checked, _all_clouds(fit, checked, draws, key))
     if result.status is Status.INVALID_DATA:
         raise ValueError(

@@ -73,7 +73,7 @@ def _intervals(fit: Fit, request: Request) -> Findings:
 def _exact_bounds(fit: Fit, request: Request) -> Findings:
     """With no failures and one free parameter, there are bounds though there is no estimate."""
     asked = request.interval == "profile" or (request.side != "both" and request.interval != "bootstrap")
-    if not (asked and fit._estimator.is_likelihood and has_bound(fit)):
+    if not (asked and fit.estimator.is_likelihood and has_bound(fit)):
         return {}
     return _intervals(fit, request) | quantities.of_fit(fit, request) | {"interval": "exact"}
 

@@ -96,7 +96,7 @@ def _show(result: Fit, found: list[fit_text.Findings], reading: Reading, as_json
         if remark:
             note(remark)
         return
-    title = f"{result.family.name} fitted by {result._estimator.description}"
+    title = f"{result.family.name} fitted by {result.estimator.description}"
     show(
         *(fit_text.of_groups(title, found) if reading.labels else fit_text.of_single(title, found[0])), remark
     )

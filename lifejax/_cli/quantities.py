@@ -25,7 +25,7 @@ def of_fit(fit: Fit, request: Request) -> dict[str, Any]:
     """The ``estimates`` of the one law, or ``predictions`` at each point of the covariates."""
     if isinstance(fit, RegressionFit) and request.points:
         return {"predictions": _predictions(fit, request)}
-    if fit._formulas is not None and fit._formulas.variables:
+    if fit.formulas is not None and fit.formulas.variables:
         return {}
     (estimates,) = _estimates(fit, request, None)
     return {"estimates": estimates} if estimates else {}

@@ -134,8 +134,8 @@ def _function(name: str, count: int) -> Callable[..., Any]:
         raise ValueError(f"unknown function {name!r:.60} (a product needs *); {suggestion(name, FUNCTIONS)}")
     function, least, most = FUNCTIONS[name]
     if not least <= count <= most:
-        count = f"{least} to {most}" if least < most else least
-        wanted = f"{count} arguments" if most > 1 else f"{count} argument"
+        allowed = f"{least} to {most}" if least < most else str(least)
+        wanted = f"{allowed} arguments" if most > 1 else f"{allowed} argument"
         raise ValueError(f"{name} takes {wanted}, not {count}")
     return function
 

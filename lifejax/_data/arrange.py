@@ -11,7 +11,7 @@ import numpy as np
 
 from .._arrays import is_traced, namespace
 from .._status import warn
-from .sample import KINDS, Sample, _times
+from .sample import KINDS, Sample, as_times
 
 
 def as_sample(data: Any) -> Sample:
@@ -65,7 +65,7 @@ def _is_uneven(items: Sequence[Any]) -> bool:
 
 
 def _unchecked(values: Any) -> Sample:
-    return Sample(_times(values, "data")) if len(values) else Sample(np.full(1, np.nan))
+    return Sample(as_times(values, "data")) if len(values) else Sample(np.full(1, np.nan))
 
 
 def stack(samples: Sequence[Sample]) -> Sample:
@@ -79,16 +79,16 @@ def stack(samples: Sequence[Sample]) -> Sample:
     scheme = (
         schemes.pop() if len(schemes) == 1 else "right" if schemes == {"complete", "right"} else "intervals"
     )
-    used = {name for sample in samples for name in sample._columns}
+    used = {name for sample in samples for name in sample.arrays}
 
     def alike(sample: Sample) -> Sample:
         shape = sample.lower.shape
         neutral = {"upper": sample.lower, "weights": np.ones(shape), "entry": np.full(shape, -np.inf)}
         neutral |= {"limit": np.full(shape, np.inf), "cause": np.zeros(shape)}
-        lacking = used - sample._columns.keys()
+        lacking = used - sample.arrays.keys()
         if unknown := lacking - neutral.keys():
             raise ValueError(f"some samples of the list have the {min(unknown)}, and some do not")
-        filled = sample._with_columns({name: neutral[name] for name in lacking})
+        filled = sample.with_arrays({name: neutral[name] for name in lacking})
         return pad(replace(filled, kinds=kinds, scheme=scheme, label=""), length)
 
     batch = jax.tree.map(lambda *columns: xp.stack(columns), *map(alike, samples))
@@ -106,15 +106,15 @@ def pad(sample: Sample, length: int) -> Sample:
     """The same sample in arrays of a greater length."""
     sample = with_size(sample)
     widths = [(0, 0)] * len(sample.batch_shape) + [(0, length - sample.lower.shape[-1])]
-    return sample._map(lambda column: namespace(column).pad(column, widths, mode="edge"))
+    return sample.map_arrays(lambda column: namespace(column).pad(column, widths, mode="edge"))
 
 
 def sort(sample: Sample) -> Sample:
     """Rows in order of time, with padding last. At one time: left-censored, exact, then right-censored."""
     xp = namespace(sample)
     lower, upper = sample.bounds
-    padding = ~sample._present
-    if len(sample._columns) == 1:
+    padding = ~sample.present
+    if len(sample.arrays) == 1:
         # NaN sorts last, so padding must too, or it would take the place of a NaN that is to be reported.
         return replace(
             sample, lower=xp.sort(lower if sample.size is None else xp.where(padding, np.nan, lower))
@@ -126,11 +126,13 @@ def sort(sample: Sample) -> Sample:
 def take(sample: Sample, rows: Any) -> Sample:
     """The rows at these places in each sample. A single sample gives a batch if ``rows`` has more axes."""
     xp = namespace(sample, rows)
-    return sample._map(lambda a: xp.take_along_axis(a, rows, axis=-1) if sample.batch_shape else a[rows])
+    return sample.map_arrays(
+        lambda a: xp.take_along_axis(a, rows, axis=-1) if sample.batch_shape else a[rows]
+    )
 
 
 def from_columns(columns: Mapping[str, Any], kinds: tuple[str, ...]) -> Sample:
-    return Sample(columns["lower"], kinds=kinds)._with_columns(columns)
+    return Sample(columns["lower"], kinds=kinds).with_arrays(columns)
 
 
 def broadcast(sample: Sample, batch_shape: tuple[int, ...]) -> Sample:

@@ -62,7 +62,7 @@ class Sample:
     """The design: complete, right, intervals, type2, progressive or records."""
     label: str = _static("")
     """What plots call the times, such as the name of their column in a file."""
-    _covariates: Any = None
+    regressors: Any = None
     """Further columns for a model to read, by names that start with ``COVARIATE``."""
     limit: Any = None
     cause: Any = None
@@ -73,7 +73,7 @@ class Sample:
     ) -> Sample:
         """Failure times, optionally with counts, entry times, causes and limits of right truncation."""
         time, *others = by_label(time=time, weights=weights, entry=entry, limit=limit, cause=cause)
-        return _build(_times(time, "data"), None, ("exact",), "complete", *others)
+        return _build(as_times(time, "data"), None, ("exact",), "complete", *others)
 
     @classmethod
     def right_censored(
@@ -89,7 +89,7 @@ class Sample:
         time, event, *others = by_label(
             time=time, event=event, weights=weights, entry=entry, limit=limit, cause=cause
         )
-        time = _times(time, "time")
+        time = as_times(time, "time")
         event = _alongside(event, "event", time)
         xp = namespace(time, event)
         unclear = (event != 0) & (event != 1)
@@ -117,7 +117,7 @@ class Sample:
         lower, upper, *others = by_label(
             lower=lower, upper=upper, weights=weights, entry=entry, limit=limit, cause=cause
         )
-        lower = _times(lower, "lower", -np.inf)
+        lower = as_times(lower, "lower", -np.inf)
         return _build(lower, _alongside(upper, "upper", lower, np.inf), KINDS, "intervals", *others)
 
     @classmethod
@@ -126,7 +126,7 @@ class Sample:
 
         Each is a draw that is known to exceed the one before, which is therefore its entry time.
         """
-        seen = cls.exact(_times(values, "values")).lower
+        seen = cls.exact(as_times(values, "values")).lower
         xp = namespace(seen)
         before = xp.concatenate([xp.full_like(seen[..., :1], -np.inf), seen[..., :-1]], axis=-1)
         if xp is np and seen.ndim == 1:
@@ -140,7 +140,7 @@ class Sample:
         The rows are a left-censored one of weight ``r1``, the observed values in order, and a
         right-censored one of weight ``r2``.
         """
-        seen = cls.exact(_times(observed, "observed")).lower
+        seen = cls.exact(as_times(observed, "observed")).lower
         xp = namespace(seen, r1, r2)
         seen = xp.sort(seen, axis=-1)
         hidden = [_counts(r, name)[..., np.newaxis] for r, name in ((r1, "r1"), (r2, "r2"))]
@@ -162,7 +162,7 @@ class Sample:
         The rows are the failures, then a right-censored row for each with the number withdrawn.
         """
         observed, removed = by_label(observed=observed, removed=removed)
-        seen = cls.exact(_times(observed, "observed")).lower
+        seen = cls.exact(as_times(observed, "observed")).lower
         counts = _alongside(_counts(removed, "removed"), "removed", seen)
         xp = namespace(seen, counts)
         seen, counts = xp.broadcast_arrays(seen, counts)
@@ -198,7 +198,7 @@ class Sample:
     @property
     def failures(self) -> Any:
         """The number of units known to have failed: all but the right-censored."""
-        return self.n if self.upper is None else (self.counts * ~self._rows("right")).sum(axis=-1)
+        return self.n if self.upper is None else (self.counts * ~self.rows_of("right")).sum(axis=-1)
 
     @property
     def bounds(self) -> tuple[Any, Any]:
@@ -215,7 +215,7 @@ class Sample:
     def __repr__(self) -> str:
         if self.batch_shape or is_traced(self):
             return f"Sample({self.scheme}, shape {self.lower.shape})"
-        totals = {kind: self._weights_of(kind).sum() for kind in self.kinds}
+        totals = {kind: self.weights_of(kind).sum() for kind in self.kinds}
         names = {kind: kind if kind == "exact" else f"{kind}-censored" for kind in totals}
         parts = [f"{total:g} {names[kind]}" for kind, total in totals.items() if total]
         if self.entry is not None:
@@ -227,39 +227,40 @@ class Sample:
         return f"Sample({', '.join(parts)})"
 
     @property
-    def _observed(self) -> dict[str, Any]:
+    def observed(self) -> dict[str, Any]:
         """The columns that are not covariates."""
         return {name: getattr(self, name) for name in FIELDS if getattr(self, name) is not None}
 
     @property
-    def _columns(self) -> dict[str, Any]:
+    def arrays(self) -> dict[str, Any]:
         """Every array that has a value for each row. They are only ever rearranged together."""
-        return self._observed | (self._covariates or {})
+        return self.observed | (self.regressors or {})
 
-    def _with_columns(self, columns: Mapping[str, Any]) -> Sample:
+    def with_arrays(self, columns: Mapping[str, Any]) -> Sample:
         """The sample with some columns replaced or added."""
-        merged = self._columns | dict(columns)
+        merged = self.arrays | dict(columns)
         covariates = {name: column for name, column in merged.items() if name not in FIELDS}
         own: dict[str, Any] = {name: merged.get(name) for name in FIELDS}
-        return replace(self, **own, _covariates=covariates or None)
+        return replace(self, **own, regressors=covariates or None)
 
-    def _map(self, function: Callable[[Any], Any]) -> Sample:
-        return self._with_columns({name: function(column) for name, column in self._columns.items()})
+    def map_arrays(self, function: Callable[[Any], Any]) -> Sample:
+        """The sample with a function applied to every column."""
+        return self.with_arrays({name: function(column) for name, column in self.arrays.items()})
 
     @property
-    def _present(self) -> Any:
+    def present(self) -> Any:
         """Which rows are not padding, in an array that broadcasts against the columns."""
         length = self.lower.shape[-1]
         if self.size is None:
             return np.ones((1,) * len(self.batch_shape) + (length,), bool)
         return np.arange(length) < self.size[..., np.newaxis]
 
-    def _used(self, kind: str | None = None) -> Any:
+    def used(self, kind: str | None = None) -> Any:
         """Which rows count, of one kind or of any, in an array that broadcasts against the columns."""
-        used = self._present if self.weights is None else self._present & (self.weights > 0)
-        return used if kind is None or (kind == "exact" and self.upper is None) else used & self._rows(kind)
+        used = self.present if self.weights is None else self.present & (self.weights > 0)
+        return used if kind is None or (kind == "exact" and self.upper is None) else used & self.rows_of(kind)
 
-    def _rows(self, kind: str) -> Any:
+    def rows_of(self, kind: str) -> Any:
         """Which rows are of a kind, whatever their weight."""
         lower, upper = self.bounds
         if kind == "exact":
@@ -270,16 +271,18 @@ class Sample:
         left = (lower == -np.inf) & ~right
         return left if kind == "left" else (lower < upper) & ~left & ~right
 
-    def _weights_of(self, kind: str) -> Any:
+    def weights_of(self, kind: str) -> Any:
+        """The weights of the rows of a kind, and 0 for the others."""
         return (
-            self.counts if self.upper is None else namespace(self).where(self._rows(kind), self.counts, 0.0)
+            self.counts if self.upper is None else namespace(self).where(self.rows_of(kind), self.counts, 0.0)
         )
 
-    def _with_times(self, function: Callable[[Any], Any]) -> Sample:
-        return self._with_columns({name: function(a) for name, a in self._columns.items() if name in TIMES})
+    def with_times(self, function: Callable[[Any], Any]) -> Sample:
+        """The sample with a function applied to every column that is in the data's units."""
+        return self.with_arrays({name: function(a) for name, a in self.arrays.items() if name in TIMES})
 
 
-def _times(value: Any, what: str, missing: float = np.nan) -> Any:
+def as_times(value: Any, what: str, missing: float = np.nan) -> Any:
     if hasattr(value, "columns"):
         if len(value.columns) != 1:
             raise ValueError(
@@ -348,5 +351,5 @@ def _build(
         sample = replace(sample, cause=None)
     if upper is None:
         return sample
-    present = tuple(kind for kind in kinds if kind == "exact" or sample._used(kind).any())
+    present = tuple(kind for kind in kinds if kind == "exact" or sample.used(kind).any())
     return replace(sample, kinds=present)

@@ -80,7 +80,7 @@ def needs_each_rank(method: str) -> Callable[[Family, Sample, tuple[str, ...]], 
         needs_ranks(method)(family, sample, fixed)
         if sample.weights is None or is_traced(sample):
             return
-        counts = sample._weights_of("exact")
+        counts = sample.weights_of("exact")
         most = np.sum(counts, axis=-1, where=np.isfinite(counts) & (counts > 1)).max()
         if most > _MOST_FAILURES:
             raise ValueError(

@@ -51,12 +51,12 @@ def tail_terms(sample: Sample, weights: Any) -> list[Term]:
     lower, upper = sample.bounds
     terms = []
     if "right" in sample.kinds:
-        terms.append(term(survival, sample, weights, sample._used("right"), x=lower))
+        terms.append(term(survival, sample, weights, sample.used("right"), x=lower))
     if sample.entry is not None:
-        entered = term(survival, sample, -weights, sample._used(), x=sample.entry)
+        entered = term(survival, sample, -weights, sample.used(), x=sample.entry)
         terms = [terms[0].joined(entered) if terms else entered]
     elif "left" in sample.kinds:
-        terms.append(term(failure, sample, weights, sample._used("left"), x=upper))
+        terms.append(term(failure, sample, weights, sample.used("left"), x=upper))
     return terms
 
 
@@ -69,18 +69,18 @@ def likelihood(sample: Sample) -> Objective:
         sample = replace(sample, upper=xp.minimum(sample.upper, sample.limit), kinds=kinds)
     if sample.weights is not None:
         # The mean weight of a failure: tolerances then mean the same whatever the weights add up to.
-        rows = (sample._used() & ~sample._rows("right")).sum(axis=-1)
+        rows = (sample.used() & ~sample.rows_of("right")).sum(axis=-1)
         unit = xp.where(rows > 0, sample.failures / xp.maximum(rows, 1), 1.0)
         weights = weights / unit[..., np.newaxis]
     lower, upper = sample.bounds
-    exact = _densities(sample, weights, sample._used("exact"), lower)
+    exact = _densities(sample, weights, sample.used("exact"), lower)
     terms = tail_terms(sample, weights)
     if sample.limit is not None:
         ends = {
             "from": xp.full_like(lower, -np.inf) if sample.entry is None else sample.entry,
             "to": sample.limit,
         }
-        terms.append(term(window, sample, weights, sample._used() & (sample.limit < np.inf), **ends))
+        terms.append(term(window, sample, weights, sample.used() & (sample.limit < np.inf), **ends))
     # A left-censored unit with an entry time failed between the two.
     left_between = "left" in sample.kinds and sample.entry is not None
     start = lower if sample.entry is None else xp.maximum(lower, sample.entry)
@@ -89,7 +89,7 @@ def likelihood(sample: Sample) -> Objective:
             [exact, *terms, *_causes(sample, weights, start)], unit, densities=exact.total_weight
         )
 
-    bounded = sample._used("interval") | (sample._used("left") & left_between)
+    bounded = sample.used("interval") | (sample.used("left") & left_between)
     sliver = bounded & (upper - start < _SLIVER * abs(upper))
     wide = bounded & ~sliver
     ends = {"from": xp.where(wide, start, -np.inf), "to": xp.where(wide, upper, np.inf)}
@@ -110,7 +110,7 @@ def _causes(sample: Sample, weights: Any, start: Any) -> list[Term]:
     """For failures of a known cause and an unknown time, which is after ``start``."""
     if sample.cause is None or not {"left", "interval"} & set(sample.kinds):
         return []
-    used = sample._used() & (sample.cause > 0) & (start < sample.upper)
+    used = sample.used() & (sample.cause > 0) & (start < sample.upper)
     return [
         term(cause_share, sample, weights, used, cause=sample.cause, **{"from": start, "to": sample.upper})
     ]

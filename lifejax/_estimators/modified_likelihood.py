@@ -58,7 +58,7 @@ def _table(layout: Layout) -> np.ndarray:
 def _failure_tangents(layout: Layout, fixed: Params, sample: Sample) -> tuple[Array, Array]:
     """c and w for each row as a failure. They depend only on its rank and n, so small sizes share a table."""
     n = sample.n
-    rank = jnp.clip(sample._columns[RANK], 1.0, n)
+    rank = jnp.clip(sample.arrays[RANK], 1.0, n)
 
     def computed() -> tuple[Array, Array]:
         return _failure_tangent(layout.standard(fixed), rank, n)
@@ -76,7 +76,7 @@ def _failure_tangents(layout: Layout, fixed: Params, sample: Sample) -> tuple[Ar
 
 
 def _failure_range(sample: Sample) -> tuple[Any, Any]:
-    xp, seen = namespace(sample), sample._weights_of("exact") > 0
+    xp, seen = namespace(sample), sample.weights_of("exact") > 0
     return xp.where(seen, sample.lower, np.inf).min(-1), xp.where(seen, sample.lower, -np.inf).max(-1)
 
 
@@ -84,29 +84,27 @@ def _not_type2(sample: Sample) -> Any:
     """Whether some censored unit is not simply before the first failure or after the last."""
     first, last = (end[..., np.newaxis] for end in _failure_range(sample))
     lower, upper = sample.bounds
-    astray = sample._rows("interval")
-    astray |= sample._rows("left") & (abs(upper - first) > 0) | sample._rows("right") & (
+    astray = sample.rows_of("interval")
+    astray |= sample.rows_of("left") & (abs(upper - first) > 0) | sample.rows_of("right") & (
         abs(lower - last) > 0
     )
     return (astray & (sample.counts > 0)).any(-1)
 
 
 def _has_counts(sample: Sample) -> Any:
-    weights = sample._weights_of("exact")
+    weights = sample.weights_of("exact")
     return ((weights > 0) & (weights != 1)).any(-1)
 
 
 def _with_ranks(sample: Sample) -> Sample:
-    return sample._with_columns(
-        {RANK: namespace(sample).cumsum(sample._used() * weights_of(sample), axis=-1)}
-    )
+    return sample.with_arrays({RANK: namespace(sample).cumsum(sample.used() * weights_of(sample), axis=-1)})
 
 
 def _closed_form(family: Family, sample: Sample, fixed: Params) -> Params:
     layout = layout_of(family, fixed)
     assert layout is not None and layout.location is not None
     standard, n = layout.standard(fixed), sample.n
-    exact = sample._weights_of("exact")
+    exact = sample.weights_of("exact")
     seen, failures = exact > 0, jnp.sum(exact)
     c, w = _failure_tangents(layout, fixed, sample)
     is_concave = ~jnp.any(seen & (w == 0))
@@ -114,7 +112,7 @@ def _closed_form(family: Family, sample: Sample, fixed: Params) -> Params:
     first, last = _failure_range(sample)
     for kind, x, log_tail in (("left", first, standard._logcdf), ("right", last, standard._logsf)):
         if kind in sample.kinds:
-            hidden = jnp.sum(sample._weights_of(kind))
+            hidden = jnp.sum(sample.weights_of(kind))
             c, w = _tangent(log_tail, _position(standard, hidden + 1 if kind == "left" else n - hidden, n))
             parts.append((x, hidden * c, hidden * w))
 

@@ -38,12 +38,12 @@ def median_rank(rank: Any, n: Any) -> Any:
 
 def _arranged(position: Position, sample: Sample) -> Sample:
     sample, _, rank, step, n = Failures.of(sample)
-    return sample._with_columns({_POSITION: position(rank, n)} if step is None else {RANK: rank, _STEP: step})
+    return sample.with_arrays({_POSITION: position(rank, n)} if step is None else {RANK: rank, _STEP: step})
 
 
 def _heights(position: Position, paper: Paper, sample: Sample, fixed: Params) -> tuple[Array, Any]:
     """The mean and the variance of the heights of each row's failures."""
-    columns, counts = sample._columns, sample._weights_of("exact")
+    columns, counts = sample.arrays, sample.weights_of("exact")
     if _POSITION in columns:
         return paper.height(columns[_POSITION], fixed), 0.0
 
@@ -56,7 +56,7 @@ def _heights(position: Position, paper: Paper, sample: Sample, fixed: Params) ->
 
 
 def _closed_form(position: Position, in_time: bool, family: Family, sample: Sample, fixed: Params) -> Params:
-    paper, counts = paper_of(family, fixed), sample._weights_of("exact")
+    paper, counts = paper_of(family, fixed), sample.weights_of("exact")
     assert paper is not None
 
     def mean(values: Array) -> Array:

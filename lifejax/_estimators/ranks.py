@@ -32,9 +32,9 @@ class Ranks(NamedTuple):
     @classmethod
     def of(cls, sample: Sample) -> Ranks:
         if sample.upper is None and sample.weights is None:
-            counts = sample._present * 1.0
+            counts = sample.present * 1.0
             return cls(counts, counts.sum(axis=-1, keepdims=True), sample)
-        return cls(sample._weights_of("exact"), sample.n[..., np.newaxis], sample)
+        return cls(sample.weights_of("exact"), sample.n[..., np.newaxis], sample)
 
     def positions(self, extra: int) -> Positions:
         """Product-limit positions with ``extra`` units added to every risk set.
@@ -46,7 +46,7 @@ class Ranks(NamedTuple):
         if sample.upper is None and sample.weights is None:
             step = 1 / (self.n + extra)
             return Positions(np.arange(sample.lower.shape[-1]) * step, step)
-        counts, right = sample.counts, sample._rows("right")
+        counts, right = sample.counts, sample.rows_of("right")
         after = self.n + extra - xp.cumsum(counts, axis=-1)
         # Each unit that is withdrawn passes its share on to those that are left.
         growth = xp.where(right & (after > 0), 1 + counts / xp.where(after > 0, after, 1.0), 1.0)

@@ -31,7 +31,7 @@ def spacings(sample: Sample) -> Objective:
     A tie takes the density in place of its zero spacing, and a censored unit adds its log probability.
     The mean is over n + 1 terms.
     """
-    xp, weights, used = namespace(sample), weights_of(sample), sample._used("exact")
+    xp, weights, used = namespace(sample), weights_of(sample), sample.used("exact")
     complete = sample.upper is None and sample.weights is None and sample.size is None
     x = sample.lower if complete else _latest(sample.lower, used)
     endless = np.full((*x.shape[:-1], 1), np.inf)
@@ -54,7 +54,7 @@ def spacings(sample: Sample) -> Objective:
         Term(density, {"weight": points, "x": x}, used & (points > 0)),
         *tail_terms(sample, weights),
     ]
-    share = 1 / (xp.where(sample._used(), weights, 0.0).sum(axis=-1) + 1)
+    share = 1 / (xp.where(sample.used(), weights, 0.0).sum(axis=-1) + 1)
     return Objective(terms, share, -widths * share, xp.where(used, repeats, 0.0).sum(axis=-1), worth=1.0)
 
 

@@ -70,7 +70,7 @@ class Slot(NamedTuple):
 
 def term(form: Form, sample: Sample, weight: Any, used: Any, **columns: Any) -> Term:
     """A term over the rows of a sample, whose covariates it carries along."""
-    return Term(form, {"weight": weight, **columns, **(sample._covariates or {})}, used)
+    return Term(form, {"weight": weight, **columns, **(sample.regressors or {})}, used)
 
 
 def weights_of(sample: Sample) -> Any:

@@ -122,7 +122,7 @@ class Block:
         return self._data(self._sample)
 
     def _data(self, sample: Sample) -> Data:
-        return Data([Rows(sample._columns | {"weights": weights_of(sample)}, sample._present)], self._count)
+        return Data([Rows(sample.arrays | {"weights": weights_of(sample)}, sample.present)], self._count)
 
     def _preparation(self, plan: Plan) -> tuple[Space, tuple[str, ...] | None]:
         held = len(plan.fixed) == len(plan.model.names)
@@ -142,7 +142,7 @@ class Block:
                 self._standardised[key] = arrange.sort(self._scaled(plan, False))
             else:
                 shrink = 1 / self._prepare(plan).unit[:, None]
-                self._standardised[key] = self._sample._with_times(lambda t: t * shrink)
+                self._standardised[key] = self._sample.with_times(lambda t: t * shrink)
         return self._standardised[key]
 
     def _objective(self, plan: Plan) -> Objective:

@@ -30,15 +30,15 @@ _TAIL, _LEAST_WIDTH, _USUAL_SPREAD = 0.0383, 0.175, 0.25
 
 def is_spurious(model: Model, sample: Sample, params: Any, device: Any = None) -> Any:
     """For coefficients (samples, cases, k), in the data's units, whether each breaks the rule."""
-    rows = Rows(sample._columns | {"weights": weights_of(sample)}, sample._present)
+    rows = Rows(sample.arrays | {"weights": weights_of(sample)}, sample.present)
     kernel = Kernel(functools.partial(_breaks_rule, model, sample.kinds))
     return kernel((), Data([rows], len(params)), params, device=device)
 
 
 def _breaks_rule(model: Model, kinds: tuple[str, ...], values: Array, _: Any, rows: Sequence[Rows]) -> Array:
     sample = sample_of(rows[0], kinds)
-    data, d = summarise(sample), model.law(dict(zip(model.names, values, strict=True)), sample._columns)
-    failures = jnp.where(sample._rows("right"), 0.0, sample.counts) if "right" in kinds else sample.counts
+    data, d = summarise(sample), model.law(dict(zip(model.names, values, strict=True)), sample.arrays)
+    failures = jnp.where(sample.rows_of("right"), 0.0, sample.counts) if "right" in kinds else sample.counts
     has_causes = sample.cause is not None and d._causes > 0
     unknown = jnp.where(sample.cause == 0, failures, 0.0) if has_causes else failures
     logs = d._log_part_densities(data.times)

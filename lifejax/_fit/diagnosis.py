@@ -32,7 +32,7 @@ def explain(fit: FitResult) -> str:
         return f"the data are missing, infinite or outside the support of {name}"
     suspects = _suspects(fit)
     if status == Status.NOT_IDENTIFIED:
-        if fit._formulas is not None and _are_collinear(fit, list(suspects)):
+        if fit.formulas is not None and _are_collinear(fit, list(suspects)):
             what = f"the columns of {_and(suspects)} are collinear"
             if len(suspects) == 1:
                 what = f"the column of {_and(suspects)} is 0 in every row"
@@ -53,8 +53,8 @@ def explain(fit: FitResult) -> str:
         if not np.isfinite(fit.objective):
             return f"the objective of {name} is not finite at the starting values. Give others with start="
         return f"the search for {name} gave up after {fit.iterations} steps. Try another start= or solver="
-    if fit._estimator.solved_below is not None or fit.iterations == 0:
-        return f"method {fit.method!r} {fit._estimator.unsolved} for {name}. Try method='mle'"
+    if fit.estimator.solved_below is not None or fit.iterations == 0:
+        return f"method {fit.method!r} {fit.estimator.unsolved} for {name}. Try method='mle'"
     if _is_spurious(fit):
         return (
             f"{name} has no optimum on these data: wherever the search ended, a component had collapsed or "
@@ -100,25 +100,25 @@ def _far_beyond_the_data(fit: FitResult) -> str:
 
 
 def _is_spurious(fit: FitResult) -> bool:
-    if not fit.family._can_collapse or fit._estimate.settled or not fit.sample.failures > 0:
+    if not fit.family._can_collapse or fit.outcome.settled or not fit.sample.failures > 0:
         return False
     batch = arrange.broadcast(fit.sample, (1,))
-    return bool(is_spurious(fit._plan.model, batch, fit._estimate.params[None, None])[0, 0])
+    return bool(is_spurious(fit.plan.model, batch, fit.outcome.params[None, None])[0, 0])
 
 
 def _are_collinear(fit: FitResult, names: list[str]) -> bool:
-    columns: list[Any] = [fit.sample._columns.get(COVARIATE + name) for name in names]
+    columns: list[Any] = [fit.sample.arrays.get(COVARIATE + name) for name in names]
     if len({name.partition("[")[0] for name in names}) != 1 or any(column is None for column in columns):
         return False
-    return bool(orthogonalise(np.stack(columns)[None], fit.sample._used()[None]).dependent.any())
+    return bool(orthogonalise(np.stack(columns)[None], fit.sample.used()[None]).dependent.any())
 
 
 def _levels_without_failures(fit: FitResult) -> list[str]:
-    if fit._formulas is None:
+    if fit.formulas is None:
         return []
-    table, failures = fit._formulas.covariates_of(fit.sample), fit.sample.counts * ~fit.sample._rows("right")
+    table, failures = fit.formulas.covariates_of(fit.sample), fit.sample.counts * ~fit.sample.rows_of("right")
     # A column of two values is a factor, whatever it is called.
-    factors = [name for name in table if name in fit._formulas.levels or table[name].nunique() == 2]
+    factors = [name for name in table if name in fit.formulas.levels or table[name].nunique() == 2]
     for names in [*([name] for name in factors), *map(list, itertools.combinations(factors, 2))]:
         totals = table[names].assign(**{" ": failures}).groupby(names, as_index=False).sum()
         if len(empty := totals[totals[" "] == 0]):
@@ -128,13 +128,13 @@ def _levels_without_failures(fit: FitResult) -> list[str]:
 
 def is_on_spike(fit: FitResult) -> Any:
     """Whether a search ran away still gaining, or found nothing and took the support's end to the data."""
-    return ((fit.status == Status.NO_OPTIMUM) & ~fit._estimate.settled) | (~fit.ok & _meets_data(fit))
+    return ((fit.status == Status.NO_OPTIMUM) & ~fit.outcome.settled) | (~fit.ok & _meets_data(fit))
 
 
 def _meets_data(fit: FitResult) -> Any:
     first, last = reach(fit.sample)
     meets = np.zeros(np.shape(first), bool)
-    for p in fit._plan.model.parameters:
+    for p in fit.plan.model.parameters:
         if p.edge and p.name not in fit.fixed:
             end = first if p.edge == "lower" else last
             with np.errstate(invalid="ignore"):
@@ -149,13 +149,13 @@ def _advice(fit: FitResult, data_at_fault: bool) -> str:
     hold = f"Hold {' or '.join(_suspects(fit)) or 'a parameter'} with fixed=" if can_hold else ""
     if not fit.sample.failures > 0 and fit.n_params == 1:
         return "There is a one-sided bound all the same, from the profile interval"
-    if data_at_fault and fit._formulas is not None and fit.sample.failures > 0:
+    if data_at_fault and fit.formulas is not None and fit.sample.failures > 0:
         return "Merge that level with another, leave its rows out, or enter the covariate as a number"
     if data_at_fault:
         return hold or f"That is so even with {' and '.join(fit.fixed)} held by fixed="
-    if fit._estimator.is_likelihood and _meets_data(fit):
+    if fit.estimator.is_likelihood and _meets_data(fit):
         try:
-            as_estimator("mps").refuse(fit.family, fit.sample, fit._plan.fixed)
+            as_estimator("mps").refuse(fit.family, fit.sample, fit.plan.fixed)
         except ValueError:
             return f"The support then ends on an observation. {hold or 'Fit a simpler family'}"
         return (
@@ -166,10 +166,10 @@ def _advice(fit: FitResult, data_at_fault: bool) -> str:
 
 
 def _best_interior(fit: FitResult) -> str:
-    if fit._plan.started:
+    if fit.plan.started:
         return ""
-    plan = replace(fit._plan, interior=True)
-    inner = replace(fit, _estimate=estimate_all(plan, fit.sample, fit._given))
+    plan = replace(fit.plan, interior=True)
+    inner = replace(fit, outcome=estimate_all(plan, fit.sample, fit.given))
     if not inner.ok:
         return ""
     start = ", ".join(
@@ -177,7 +177,7 @@ def _best_interior(fit: FitResult) -> str:
     )
     worth = (
         f"a log-likelihood of {inner.loglik:.6g} against {fit.loglik:.6g}"
-        if fit._estimator.is_likelihood
+        if fit.estimator.is_likelihood
         else f"an objective of {inner.objective:.6g} against {fit.objective:.6g}"
     )
     return f". The best interior optimum has {worth}; start={{{start}}} gives it"
@@ -186,21 +186,21 @@ def _best_interior(fit: FitResult) -> str:
 def _out_of_range(fit: FitResult) -> list[str]:
     if fit.status != Status.NOT_CONVERGED or not np.isnan(fit.loglik):
         return []
-    return [p.name for p in fit._plan.model.parameters if not p.contains(fit.params[p.name])]
+    return [p.name for p in fit.plan.model.parameters if not p.contains(fit.params[p.name])]
 
 
 def _on_bound(fit: FitResult) -> list[str]:
     lower, upper = fit.sample.bounds
     return [
         f"{p.name} = {value:g}"
-        for p, value in zip(fit._plan.model.parameters, fit.params.values(), strict=True)
+        for p, value in zip(fit.plan.model.parameters, fit.params.values(), strict=True)
         if p.name not in fit.fixed
         and (value in (p.low, p.high) or (p.edge and (value in lower or value in upper)))
     ]
 
 
 def _suspects(fit: FitResult) -> dict[str, float]:
-    moves = np.nan_to_num(np.asarray(fit._estimate.suspects))
+    moves = np.nan_to_num(np.asarray(fit.outcome.suspects))
     involved = np.abs(moves) > 0.1 * np.abs(moves).max()
     return {
         name: move

@@ -54,7 +54,7 @@ def _evaluate(derivative: Any, d: Distribution, data: Any, method: str) -> Array
         raise ValueError(f"method {method!r} has a closed form and minimises no objective")
     estimator.refuse(type(d), sample, ())
     # Neither the design nor the label changes the objective, so they must not cause a compilation.
-    sample = Sample(sample.lower, size=sample.size, kinds=sample.kinds)._with_columns(sample._columns)
+    sample = Sample(sample.lower, size=sample.size, kinds=sample.kinds).with_arrays(sample.arrays)
     return _compiled(derivative, method, d, arrange.sort(sample) if estimator.ordered else sample)
 
 
@@ -75,5 +75,5 @@ def _single(estimator: Estimator, family: Family, vector: Array, sample: Sample)
     value = built.report(built.total(family._of(**dict(zip(family._names(), vector, strict=True)))))
     # Where the data are impossible, the derivatives must not look like numbers either.
     value *= jnp.where(jnp.isinf(value), jnp.inf, 1.0)
-    faults = jnp.stack([mask for mask, _ in value_faults(**sample._observed)])
+    faults = jnp.stack([mask for mask, _ in value_faults(**sample.observed)])
     return value * jnp.where(jnp.any(faults & (jnp.arange(faults.shape[-1]) < sample.size)), jnp.nan, 1.0)

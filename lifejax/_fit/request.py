@@ -101,7 +101,7 @@ def with_covariates(sample: Sample, family: Family, formula: Any, covariates: An
                 f"the covariates of sample {i} have {sizes.flat[i]} rows, but its data {own.flat[i]}"
             )
     sample = arrange.broadcast(sample, batch)
-    return sample._with_columns(
+    return sample.with_arrays(
         {n: np.broadcast_to(c, sample.lower.shape) for n, c in columns.items()}
     ), formulas
 

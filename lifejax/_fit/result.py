@@ -25,33 +25,38 @@ class FitResult:
     With no estimate, ``params`` and ``loglik`` are those of the point where the search ended.
     """
 
-    _estimate: Estimate
+    outcome: Estimate
+    """The engine's arrays, from which the other attributes are read."""
     sample: Sample
-    _given: Any
-    _plan: Plan = field(metadata={"static": True})
-    _formulas: Formulas | None = field(default=None, metadata={"static": True})
+    given: Any
+    """The fixed and starting values, in the order of ``params``."""
+    plan: Plan = field(metadata={"static": True})
+    """All that the fit depended on, apart from numbers."""
+    formulas: Formulas | None = field(default=None, metadata={"static": True})
+    """With covariates, what turns their values into the model's columns."""
 
     @property
     def family(self) -> Family:
-        return self._plan.family
+        return self.plan.family
 
     @property
-    def _estimator(self) -> Estimator:
-        return self._plan.estimator
+    def estimator(self) -> Estimator:
+        """What the method can do."""
+        return self.plan.estimator
 
     @property
     def method(self) -> str:
-        return self._plan.estimator.name
+        return self.plan.estimator.name
 
     @property
     def fixed(self) -> dict[str, Any]:
         """The parameters that were held fixed."""
-        return {name: value for name, value in self._by_name(self._given).items() if name in self._plan.fixed}
+        return {name: value for name, value in self.by_name(self.given).items() if name in self.plan.fixed}
 
     @property
     def params(self) -> dict[str, Any]:
         """All the parameters by name, fixed ones included."""
-        return self._by_name(self._estimate.params)
+        return self.by_name(self.outcome.params)
 
     @property
     def se(self) -> dict[str, Any]:
@@ -59,48 +64,48 @@ class FitResult:
 
         NaN for a parameter that is fixed or on a bound, with no estimate, and for a method that has none.
         """
-        return self._by_name(self._estimate.se)
+        return self.by_name(self.outcome.se)
 
     @property
     def cov(self) -> Any:
         """The covariance matrix, in the order of ``params``, and NaN wherever ``se`` is."""
-        se = self._estimate.se
-        return self._estimate.correlation * se[..., np.newaxis] * se[..., np.newaxis, :]
+        se = self.outcome.se
+        return self.outcome.correlation * se[..., np.newaxis] * se[..., np.newaxis, :]
 
     @property
     def loglik(self) -> Any:
         """The log-likelihood at the estimate, whatever the method."""
-        return self._estimate.loglik[()]
+        return self.outcome.loglik[()]
 
     @property
     def objective(self) -> Any:
         """The minimised value of ``lifejax.objective``."""
-        return self._estimate.objective[()]
+        return self.outcome.objective[()]
 
     @property
     def status(self) -> Any:
         """A ``Status``, or an integer array for a batch."""
-        status = self._estimate.status
+        status = self.outcome.status
         return status if status.ndim or is_traced(status) else Status(int(status))
 
     @property
     def ok(self) -> Any:
         """Whether there is an estimate."""
-        return (self._estimate.status <= int(Status.BOUNDARY))[()]
+        return (self.outcome.status <= int(Status.BOUNDARY))[()]
 
     @property
     def iterations(self) -> Any:
         """Evaluations of the objective, over all starts."""
-        return self._estimate.iterations[()]
+        return self.outcome.iterations[()]
 
     @property
     def distribution(self) -> Distribution:
         """The fitted law. With covariates, that of each row, along a last axis."""
         values = self.params
-        if self._formulas is not None:
+        if self.formulas is not None:
             values = {name: value[..., np.newaxis] for name, value in values.items()}
         with np.errstate(over="ignore"):
-            return self._plan.model.law(values, self.sample._columns)._registered()
+            return self.plan.model.law(values, self.sample.arrays)._registered()
 
     @property
     def n(self) -> Any:
@@ -110,7 +115,7 @@ class FitResult:
     @property
     def n_params(self) -> int:
         """The number of parameters that were estimated."""
-        return len(self._plan.model.parameters) - len(self._plan.fixed)
+        return len(self.plan.model.parameters) - len(self.plan.fixed)
 
     @property
     def aic(self) -> Any:
@@ -146,8 +151,9 @@ class FitResult:
         chosen = np.arange(int(np.prod(batch))).reshape(batch)[index]
         return jax.tree.map(lambda a: a.reshape(-1, *a.shape[len(batch) :])[chosen], self)
 
-    def _by_name(self, vectors: Any) -> dict[str, Any]:
-        return {name: vectors[..., i][()] for i, name in enumerate(self._plan.model.names)}
+    def by_name(self, vectors: Any) -> dict[str, Any]:
+        """The entries along a last axis, by the parameters' names."""
+        return {name: vectors[..., i][()] for i, name in enumerate(self.plan.model.names)}
 
     def _penalised(self, each: Any) -> Any:
         return -2 * self.loglik + self.n_params * each

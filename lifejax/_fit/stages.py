@@ -117,9 +117,7 @@ def prepare(
         return checked
     model, known = space.model, space.pick(given, space.fixed + started)
     starts = (
-        {}
-        if len(known) == len(model.names)
-        else stack_starts(model.starts(coordinates.data, sample._columns))
+        {} if len(known) == len(model.names) else stack_starts(model.starts(coordinates.data, sample.arrays))
     )
     if started:
         starts = {name: values[0] for name, values in starts.items()}
@@ -130,11 +128,11 @@ def prepare(
 def is_valid(model: Model, sample: Sample, present: Array, fixed: Params) -> Array:
     # Ends that depend on a free parameter come out NaN, and rule nothing out.
     unknown = dict.fromkeys(model.names, jnp.nan)
-    support, widest = (model.law({**unknown, **held}, sample._columns)._support() for held in (fixed, {}))
+    support, widest = (model.law({**unknown, **held}, sample.arrays)._support() for held in (fixed, {}))
     bad = support_faults(*sample.bounds, support, widest[0], model.family._includes_ends) & (
         sample.counts > 0
     )
-    for mask, _ in value_faults(**sample._observed):
+    for mask, _ in value_faults(**sample.observed):
         bad |= mask & present
     if sample.cause is not None and model.family._causes:
         bad |= (sample.cause > model.family._causes) & present

@@ -77,7 +77,7 @@ class Bootstrap(Shown):
     def confint(self, level: float = 0.95, *, side: str = "both") -> Intervals:
         """Percentile intervals, as ``{name: (low, high)}``. ``side`` is as in ``Fit.confint``."""
         both, free = two_sided_level(level, side), self._free
-        parameters = self._fit._plan.model.parameters
+        parameters = self._fit.plan.model.parameters
         return {
             p.name: on_side(self._digest(free[p.name], both)[1:], side, (p.low, p.high)) for p in parameters
         }
@@ -124,10 +124,10 @@ def bootstrap(fit: FitResult, replications: int, kind: str | None, seed: Any) ->
     need = 8 * replications * (np.size(fit.ok) * 2 * (k + 1) + k * (k + 4) + 4)
     require_memory(need, "this bootstrap", "replications, or samples in the batch")
     kind, designs = _designs(fit, kind)
-    status = np.repeat(np.expand_dims(fit._estimate.status, -1), replications, axis=-1)
+    status = np.repeat(np.expand_dims(fit.outcome.status, -1), replications, axis=-1)
     found = np.full((*status.shape, len(fit.params)), np.nan)
     for (index, single), design in zip(singles(fit, fit.ok), designs, strict=True):
-        parts = [refit(single, sample)._estimate for sample in replicates(design, replications, rng)]
+        parts = [refit(single, sample).outcome for sample in replicates(design, replications, rng)]
         found[index] = np.concatenate([part.params for part in parts])
         status[index] = np.concatenate([part.status for part in parts])
     found[status > Status.BOUNDARY] = np.nan

@@ -25,7 +25,7 @@ def generator(seed: Any) -> np.random.Generator:
 
 
 def require_likelihood(fit: FitResult, what: str, instead: str = "") -> None:
-    if not fit._estimator.is_likelihood:
+    if not fit.estimator.is_likelihood:
         raise ValueError(
             f"{what} needs a maximum-likelihood fit, but this one is by {fit.method!r}. "
             f"Fit with method='mle'{instead and ', or ' + instead}"
@@ -33,7 +33,7 @@ def require_likelihood(fit: FitResult, what: str, instead: str = "") -> None:
 
 
 def require_errors(fit: FitResult, what: str, instead: str) -> None:
-    if not fit._estimator.has_errors:
+    if not fit.estimator.has_errors:
         require_likelihood(fit, what, instead)
 
 

@@ -86,9 +86,9 @@ class _Contour:
 
     @classmethod
     def of(cls, fit: FitResult, function: Function, where: Where, outputs: int, sign: int) -> _Contour:
-        model, params = fit._plan.model, fit._estimate.params
+        model, params = fit.plan.model, fit.outcome.params
         model = model if isinstance(model, Regression) else Regression(model.family)
-        plan = replace(fit._plan, model=model, started=tuple(n for n in model.names if n not in fit.fixed))
+        plan = replace(fit.plan, model=model, started=tuple(n for n in model.names if n not in fit.fixed))
         problem = RegressionBlock(fit.sample, params).problem(replace(plan, bulk=False))
         layout, origin = problem.layout, problem.starts[:, 0]
         values, slopes = where.params(params), where.slopes(params, layout.restate(origin, params)[1])

@@ -46,7 +46,7 @@ def nonparametric_design(fit: FitResult) -> Design:
             return as_type2(sample, rows)
         return gather(sample, count, [one_each(rows) if sample.weights is None else rows])
 
-    return Design(draw, len(counts) * (1 + len(sample._covariates or ())))
+    return Design(draw, len(counts) * (1 + len(sample.regressors or ())))
 
 
 def parametric_design(fit: FitResult) -> Design:
@@ -80,7 +80,7 @@ def parametric_design(fit: FitResult) -> Design:
     from_start &= (lower > -np.inf) & (lower < upper) & (upper < np.inf) & (sample.counts > 0)
     if from_start.any():
         sample = replace(sample, lower=np.where(from_start, -np.inf, lower), weights=sample.counts)
-        kinds = tuple(kind for kind in KINDS if kind == "exact" or sample._used(kind).any())
+        kinds = tuple(kind for kind in KINDS if kind == "exact" or sample.used(kind).any())
         return parametric_design(replace(fit, sample=replace(sample, kinds=kinds)))
     raise UnknownDesign(
         "the parametric bootstrap must know when each unit would have been inspected, but the intervals "
@@ -93,15 +93,15 @@ def _design(fit: FitResult, draws: list[Draw], rows: Any) -> Design:
         parts = [part for each in draws for part in each(count, rng)]
         return gather(fit.sample, count, with_causes(fit, parts, rng))
 
-    return Design(draw, int(rows) * (1 + len(fit.sample._covariates or ())))
+    return Design(draw, int(rows) * (1 + len(fit.sample.regressors or ())))
 
 
 def _patterns(sample: Sample) -> np.ndarray:
     """For each row in use, a number that it shares with those that have the same covariates."""
     used = sample.counts > 0
-    return distinct(
-        [np.zeros(used.sum()), *(column[used] for column in (sample._covariates or {}).values())]
-    )[1]
+    return distinct([np.zeros(used.sum()), *(column[used] for column in (sample.regressors or {}).values())])[
+        1
+    ]
 
 
 def _groups(sample: Sample) -> list[np.ndarray]:

@@ -25,7 +25,7 @@ class Statistics(NamedTuple):
 def complete_size(sample: Sample) -> np.ndarray:
     """n for a complete sample with whole counts, and NaN for any other."""
     counts = np.asarray(sample.counts)
-    plain = np.asarray(sample._rows("exact")) & (counts == np.round(counts))
+    plain = np.asarray(sample.rows_of("exact")) & (counts == np.round(counts))
     if sample.entry is not None:
         plain &= np.asarray(sample.entry) == -np.inf
     return np.where((plain | (counts == 0)).all(axis=-1) & (sample.n > 0), sample.n, np.nan)[()]
@@ -54,7 +54,7 @@ def statistics(fit: FitResult) -> Statistics:
             *_distances(rows, log_p, log_q, sample.n),
             *_starred(rows, log_p, log_q, complete_size(sample)),
         )
-    valid = has_order(sample) & np.isfinite(fit._estimate.params).all(axis=-1)
+    valid = has_order(sample) & np.isfinite(fit.outcome.params).all(axis=-1)
     return Statistics(*(np.where(valid, value, np.nan)[()] for value in found))
 
 
@@ -91,7 +91,7 @@ def _starred(rows: RiskSets, log_p: np.ndarray, log_q: np.ndarray, n: np.ndarray
 
 def r_squared(fit: FitResult) -> np.ndarray:
     """The squared correlation of the failures on probability paper, for a method that fits a line there."""
-    position = fit._estimator.position
+    position = fit.estimator.position
     paper = position and paper_of(fit.family, fit.fixed)
     if position is None or paper is None:
         return np.full(fit.sample.batch_shape, np.nan)[()]

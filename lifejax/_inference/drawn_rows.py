@@ -39,10 +39,8 @@ def distinct(columns: list[np.ndarray]) -> tuple[np.ndarray, np.ndarray]:
 def law_of(fit: FitResult, source: Any) -> Distribution:
     """The fitted law of some of the rows that are in use."""
     used = np.flatnonzero(fit.sample.counts)
-    covariates = {} if fit._formulas is None else fit.sample._covariates
-    return fit._plan.model.law(
-        fit.params, {name: column[used][source] for name, column in covariates.items()}
-    )
+    covariates = {} if fit.formulas is None else fit.sample.regressors
+    return fit.plan.model.law(fit.params, {name: column[used][source] for name, column in covariates.items()})
 
 
 def with_causes(fit: FitResult, parts: list[Rows], rng: np.random.Generator) -> list[Rows]:
@@ -118,8 +116,8 @@ def gather(like: Sample, count: int, parts: list[Rows]) -> Sample:
     ]
     drawn = {"lower": rows.lower, "upper": rows.upper, "weights": rows.counts, "cause": rows.cause}
     batch = arrange.take(replace(like, size=None), np.flatnonzero(like.counts)[rows.source[index]])
-    batch = batch._with_columns(
-        {name: new[index] * 1.0 for name, new in drawn.items() if name in like._observed}
+    batch = batch.with_arrays(
+        {name: new[index] * 1.0 for name, new in drawn.items() if name in like.observed}
     )
-    kinds = tuple(kind for kind in KINDS if kind in like.kinds or batch._rows(kind).any())
-    return Sample(batch.lower, size=size, kinds=kinds, scheme=like.scheme)._with_columns(batch._columns)
+    kinds = tuple(kind for kind in KINDS if kind in like.kinds or batch.rows_of(kind).any())
+    return Sample(batch.lower, size=size, kinds=kinds, scheme=like.scheme).with_arrays(batch.arrays)

@@ -60,7 +60,7 @@ def elementwise(function: Callable[..., Any], d: Distribution, *arrays: Any) -> 
 
 def _of_batch(function: Any, fit: FitResult, x: Any) -> np.ndarray:
     x = np.asarray(x, float)
-    if fit._formulas is not None:
+    if fit.formulas is not None:
         return elementwise(function, fit.distribution, x)
     if not x.size:
         return x

@@ -206,18 +206,18 @@ class RegressionFit(Fit):
         Weibull(shape=4.01145, scale=1802.56)
     """
 
-    _formulas: Formulas = field(metadata={"static": True})
+    formulas: Formulas = field(metadata={"static": True})
 
     @property
     def formula(self) -> dict[str, str]:
         """The formula of each parameter that has one."""
-        return dict(self._formulas.texts)
+        return dict(self.formulas.texts)
 
     @property
     def covariates(self) -> Any:
         """The covariates that the formulas of a single fit read, as a DataFrame with the sample's rows."""
         checks.require_single(self, "covariates")
-        return self._formulas.covariates_of(self.sample)
+        return self.formulas.covariates_of(self.sample)
 
     @property
     def coefficients(self) -> Any:
@@ -234,7 +234,7 @@ class RegressionFit(Fit):
         Raises:
             ValueError: Naming a covariate that is missing, or a level that was not in the data.
         """
-        params = Where.of(self, covariates).params(self._estimate.params)
+        params = Where.of(self, covariates).params(self.outcome.params)
         return self.family._of(**{name: params[..., i][()] for i, name in enumerate(self.family._names())})
 
     def acceleration_factor(
@@ -268,8 +268,8 @@ class RegressionFit(Fit):
 
 
 def with_inference(found: FitResult) -> Fit:
-    kind: Any = Fit if found._formulas is None else RegressionFit
-    return kind(found._estimate, found.sample, found._given, found._plan, found._formulas)
+    kind: Any = Fit if found.formulas is None else RegressionFit
+    return kind(found.outcome, found.sample, found.given, found.plan, found.formulas)
 
 
 @overload

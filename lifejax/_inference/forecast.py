@@ -68,13 +68,13 @@ def forecast(fit: FitResult, horizon: Any, level: float, side: str, replications
         raise ValueError(
             "right-truncated data leave out the units that are still running, so have no forecast"
         )
-    running, batch = (fit.sample.counts * fit.sample._rows("right")).sum(axis=-1), fit.sample.batch_shape
+    running, batch = (fit.sample.counts * fit.sample.rows_of("right")).sum(axis=-1), fit.sample.batch_shape
     if not batch and not running:
         raise ValueError("there is nothing to forecast: no unit is still running (right-censored)")
     refits, found = bootstrap(fit, replications, None, rng), np.full((*batch, further.size, 3), np.nan)
     drawn = np.stack(list(refits.estimates.values()), axis=-1)
     for index, single in singles(fit, fit.ok & refits.ok.any(axis=-1)):
-        coefficients = np.concatenate([single._estimate.params[None], drawn[index][refits.ok[index]]])
+        coefficients = np.concatenate([single.outcome.params[None], drawn[index][refits.ok[index]]])
         for place, time in enumerate(further.ravel()):
             expected, counts = _counts(single, coefficients, time, rng)
             found[index][place] = (
@@ -91,9 +91,9 @@ def _counts(fit: FitResult, coefficients: np.ndarray, further: float, rng: Any) 
 
     That is the direct bootstrap of Tian, Meng, Nordman and Meeker (2022).
     """
-    sample, model = fit.sample, fit._plan.model
-    chosen, names = sample._used("right"), list(sample._covariates or ())
-    rows = [sample._columns[name][chosen] for name in ("lower", *names)]
+    sample, model = fit.sample, fit.plan.model
+    chosen, names = sample.used("right"), list(sample.regressors or ())
+    rows = [sample.arrays[name][chosen] for name in ("lower", *names)]
     first, group = distinct(rows)
     ages, *columns = (column[first] for column in rows)
     sizes = np.bincount(group, sample.counts[chosen], len(ages)).astype(int)

@@ -106,7 +106,7 @@ def goodness_of_fit(fit: FitResult, bootstrap: int = 0, seed: Any = 0) -> Goodne
 def _with_one_law(fit: FitResult) -> FitResult:
     """The fit, or its Cox-Snell residuals where the units have no one continuous law to be compared with."""
     sample = fit.sample
-    unlike = fit._formulas is not None or sample.limit is not None or sample.scheme == "records"
+    unlike = fit.formulas is not None or sample.limit is not None or sample.scheme == "records"
     return as_exponential(fit) if unlike or fit.family._has_atom else fit
 
 

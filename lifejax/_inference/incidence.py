@@ -75,7 +75,7 @@ def aalen_johansen(sample: Sample, level: float = 0.95) -> Incidence:
     z, sample = critical_value(level), checked_rows(sample, "aalen_johansen")
     if reason := obstacle(sample):
         raise ValueError(f"the Aalen-Johansen estimate {reason}")
-    overall, counts = survival_curve(sample), sample._weights_of("exact")
+    overall, counts = survival_curve(sample), sample.weights_of("exact")
     failures = {}
     for cause in np.unique(sample.cause[counts > 0]):
         own = (counts > 0) & (sample.cause == cause)
@@ -92,9 +92,9 @@ def obstacle(sample: Sample) -> str | None:
     """Why a single sample has no such estimate, if it has none."""
     if sample.cause is None:
         return "needs the cause of each failure, as in Sample.right_censored(time, event, cause=...)"
-    if sample.limit is not None and np.any(sample._used() & (sample.limit < np.inf)):
+    if sample.limit is not None and np.any(sample.used() & (sample.limit < np.inf)):
         return "does not allow for right truncation; fit competing_risks instead"
-    if np.any(sample._used("left") | sample._used("interval")):
+    if np.any(sample.used("left") | sample.used("interval")):
         return "needs the time of each failure, but some are left- or interval-censored"
     return None if sample.failures > 0 else "needs a failure, but every unit is censored"
 

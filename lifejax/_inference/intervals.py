@@ -35,7 +35,7 @@ def of_parameters(fit: FitResult, level: float, method: str, side: str, resampli
     else:
         checks.require_errors(fit, f"the {method} interval", "use confint(method='bootstrap')")
         found = wald_intervals(fit, z) if method == "wald" else transformed_intervals(fit, z)
-    parameters = fit._plan.model.parameters
+    parameters = fit.plan.model.parameters
     if (chosen := _without_failures(fit, method, side)).size:
         bound, far = no_failures.extreme_coefficients(as_rows(fit)[chosen], level)
         i, p = next((i, p) for i, p in enumerate(parameters) if p.name not in fit.fixed)
@@ -112,9 +112,7 @@ def _by_likelihood_ratio(
 
 def _without_failures(fit: FitResult, method: str, side: str) -> np.ndarray:
     """The places, in the flattened batch, of the fits that get the exact bound."""
-    wanted = (
-        fit._estimator.is_likelihood and method != "bootstrap" and (method == "profile" or side != "both")
-    )
+    wanted = fit.estimator.is_likelihood and method != "bootstrap" and (method == "profile" or side != "both")
     return np.flatnonzero(wanted and not is_traced(fit) and no_failures.has_bound(fit))
 
 

@@ -109,10 +109,10 @@ def survival_curve(data: Any, level: float = 0.95) -> SurvivalCurve:
     if sample.limit is not None and np.any(sample.limit[sample.counts > 0] < np.inf):
         used = arrange.take(sample, np.flatnonzero(sample.counts > 0))
         on_time = used.entry is None or np.all(used.entry < used.lower.min())
-        if on_time and used._rows("exact").all():
+        if on_time and used.rows_of("exact").all():
             return _lynden_bell(used, level, z)
         return _without_errors(*turnbull_in_windows(used), level)
-    if has_order(sample) and np.unique(sample.upper[sample._weights_of("left") > 0]).size <= 1:
+    if has_order(sample) and np.unique(sample.upper[sample.weights_of("left") > 0]).size <= 1:
         curve = _product_limit(sample, level, z)
     else:
         curve = _without_errors(*turnbull(sample), level)
@@ -136,8 +136,8 @@ def checked_rows(data: Any, caller: str) -> Sample:
             "so survival cannot be estimated from them without a family"
         )
     # A row taken from a batch has not been checked yet.
-    columns = sample._observed | {"upper": sample.bounds[1]}
-    return Sample.intervals(**{name: np.asarray(column)[sample._present] for name, column in columns.items()})
+    columns = sample.observed | {"upper": sample.bounds[1]}
+    return Sample.intervals(**{name: np.asarray(column)[sample.present] for name, column in columns.items()})
 
 
 def step_values(time: np.ndarray, levels: np.ndarray, t: Any) -> Any:

@@ -120,16 +120,16 @@ def _has_maximum(fit: FitResult) -> Any:
 
 def _only_spurious(fit: FitResult) -> Any:
     """Whether a further component found nothing that counts, and so gained nothing."""
-    return fit.family._can_collapse & (fit._estimate.status == Status.NO_OPTIMUM) & ~fit._estimate.settled
+    return fit.family._can_collapse & (fit.outcome.status == Status.NO_OPTIMUM) & ~fit.outcome.settled
 
 
 def _with_covariates_of(wide: FitResult, narrow: FitResult) -> FitResult:
     """The null, on a sample whose copies the alternative can be fitted to."""
-    if not wide.sample._covariates:
+    if not wide.sample.regressors:
         return narrow
-    if narrow.sample._covariates and not np.array_equal(narrow.sample.lower, wide.sample.lower):
+    if narrow.sample.regressors and not np.array_equal(narrow.sample.lower, wide.sample.lower):
         raise ValueError("the bootstrap needs both fits to have their rows in the same order")
-    return replace(narrow, sample=wide.sample._with_columns(narrow.sample._covariates or {}))
+    return replace(narrow, sample=wide.sample.with_arrays(narrow.sample.regressors or {}))
 
 
 def _statistic(null: FitResult, alternative: FitResult) -> Any:

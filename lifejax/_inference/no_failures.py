@@ -19,15 +19,15 @@ _POINTS, _ROUNDS = 33, 13
 
 
 def has_bound(fit: FitResult) -> Any:
-    return (fit.n_params == 1) & (fit.sample.failures == 0) & (fit._estimate.status == int(Status.NO_OPTIMUM))
+    return (fit.n_params == 1) & (fit.sample.failures == 0) & (fit.outcome.status == int(Status.NO_OPTIMUM))
 
 
 def extreme_coefficients(fit: FitResult, level: float) -> tuple[np.ndarray, np.ndarray]:
     """For a flat batch: the coefficients under which all units would survive with probability ``1 - level``,
     and those far along the other way, where they surely would."""
-    model, params = fit._plan.model, fit._estimate.params
+    model, params = fit.plan.model, fit.outcome.params
     place = next(i for i, name in enumerate(model.names) if name not in fit.fixed)
-    link, plan = Link.of(model.parameters[place]), replace(fit._plan, fixed=model.names, started=())
+    link, plan = Link.of(model.parameters[place]), replace(fit.plan, fixed=model.names, started=())
     owners = np.repeat(np.arange(len(params))[:, None], _POINTS, axis=1)
 
     def at(predictors: np.ndarray) -> np.ndarray:
@@ -35,7 +35,7 @@ def extreme_coefficients(fit: FitResult, level: float) -> tuple[np.ndarray, np.n
         given[..., place] = link.value(predictors)
         return given
 
-    onward, ended = np.sign(fit._estimate.suspects[:, place]), link.predictor(params[:, place])
+    onward, ended = np.sign(fit.outcome.suspects[:, place]), link.predictor(params[:, place])
     reach = FAR if link.name != "identity" else np.maximum(FAR, 1e3 * np.abs(ended))
     safe, unsafe = ended, ended - onward * reach
     for _ in range(_ROUNDS):

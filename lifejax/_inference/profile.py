@@ -64,7 +64,7 @@ def profile(fit: FitResult, names: str | Sequence[str], values: Any) -> Profile:
     require_likelihood(fit, "a profile")
     if isinstance(names, str):
         names, values = [names], [values]
-    free = {p.name: p for p in fit._plan.model.parameters if p.name not in fit.fixed}
+    free = {p.name: p for p in fit.plan.model.parameters if p.name not in fit.fixed}
     if len(names) not in (1, 2) or len(set(names)) < len(names) or not set(names) <= set(free):
         raise ValueError(
             f"a profile takes one or two of the free parameters ({', '.join(free)}), not {names}"
@@ -82,16 +82,16 @@ def profile(fit: FitResult, names: str | Sequence[str], values: Any) -> Profile:
     grid = np.meshgrid(*axes, indexing="ij")
     held = {name: points.ravel() for name, points in zip(names, grid, strict=True)}
     owners = np.zeros(grid[0].size, int)
-    found = _maximise(rows, owners, held, rows._estimate.params[owners])
+    found = _maximise(rows, owners, held, rows.outcome.params[owners])
     found = jax.tree.map(lambda a: a.reshape(grid[0].shape + a.shape[1:]), found)
-    params = fit._by_name(found.params)
+    params = fit.by_name(found.params)
     return Profile(tuple(names), tuple(axes), found.loglik, params, found.status, float(fit.loglik))
 
 
 def profile_intervals(fit: FitResult, z: float, signs: Sequence[int] = (-1, 1)) -> Intervals:
     rows, intervals = as_rows(fit), {}
     chosen = np.flatnonzero(rows.ok)
-    for parameter in fit._plan.model.parameters:
+    for parameter in fit.plan.model.parameters:
         ends = np.full((2, len(rows.ok)), np.nan)
         if parameter.name not in fit.fixed and chosen.size:
             for sign in signs:
@@ -114,7 +114,7 @@ def _maximise(fit: FitResult, owners: np.ndarray, held: dict[str, np.ndarray], n
     others = tuple(name for name in names if name not in fixed)
 
     def search(started: tuple[str, ...], given: np.ndarray, chosen: np.ndarray) -> Estimate:
-        plan, given = replace(fit._plan, fixed=fixed, started=started), given.copy()
+        plan, given = replace(fit.plan, fixed=fixed, started=started), given.copy()
         for name, values in held.items():
             given[:, names.index(name)] = values
         pieces = min(len(chosen), math.ceil(len(chosen) * fit.sample.lower.shape[-1] / _VALUES))
@@ -125,9 +125,7 @@ def _maximise(fit: FitResult, owners: np.ndarray, held: dict[str, np.ndarray], n
     if fit.family._can_collapse:
         # A global search would exchange the components, and find the fit's own maximum under other names.
         return search(others, near, everything)
-    found = search(
-        tuple(name for name in fit._plan.started if name in others), fit._given[owners], everything
-    )
+    found = search(tuple(name for name in fit.plan.started if name in others), fit.given[owners], everything)
     # With several parameters left there may be several optima, and the usual starts can miss the fit's own.
     failed = (found.status == Status.NOT_CONVERGED) | np.isnan(found.loglik)
     again = everything if len(others) > 1 else np.flatnonzero(failed)
@@ -214,7 +212,7 @@ def _crossing(fit: FitResult, ray: _Ray, z: float) -> tuple[np.ndarray, np.ndarr
     count = len(ray.start)
     inner, outer = np.zeros(count), np.full(count, np.inf)
     below, above = np.full(count, -z), np.full(count, np.inf)
-    near, t = fit._estimate.params.copy(), np.minimum(z, ray.far)
+    near, t = fit.outcome.params.copy(), np.minimum(z, ray.far)
     doubt, was_inside, i = np.zeros(count, bool), np.zeros(count, bool), np.arange(count)
     spike, retried = np.zeros(count, bool), np.zeros(count, bool)
     for _ in range(_STEPS):

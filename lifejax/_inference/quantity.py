@@ -54,14 +54,14 @@ class Where(NamedTuple):
 
     @classmethod
     def of(cls, fit: FitResult, at: Any) -> Where:
-        if fit._formulas is None:
+        if fit.formulas is None:
             if at is not None:
                 raise ValueError("at= gives values of covariates, but this fit has none")
-            return cls(fit._plan.model, {}, ())
-        if at is None and fit._formulas.variables:
-            example = ", ".join(f"{name!r}: ..." for name in fit._formulas.variables)
+            return cls(fit.plan.model, {}, ())
+        if at is None and fit.formulas.variables:
+            example = ", ".join(f"{name!r}: ..." for name in fit.formulas.variables)
             raise ValueError(f"the law depends on the covariates, so say where: at={{{example}}}")
-        return cls(fit._plan.model, *fit._formulas.columns_at({} if at is None else at))
+        return cls(fit.plan.model, *fit.formulas.columns_at({} if at is None else at))
 
     def _by_name(self, coefficients: Any) -> dict[str, Any]:
         spread = coefficients.reshape(*coefficients.shape[:-1], *(1,) * len(self.shape), -1)
@@ -86,7 +86,7 @@ class Where(NamedTuple):
 
 def by_delta_method(fit: FitResult, function: Function, where: Where) -> tuple[Any, Any]:
     """The value and its error. Parameters with no error, being fixed or on a bound, are held."""
-    found, xp = fit._estimate, namespace(fit)
+    found, xp = fit.outcome, namespace(fit)
     se, correlation = found.se, found.correlation
     with np.errstate(all="ignore"):
         if found.root is not None:
@@ -114,7 +114,7 @@ def combined_error(effects: Any, se: Any, correlation: Any) -> Any:
 
 def loadings(fit: FitResult, function: Function, where: Where) -> tuple[Any, Any]:
     """For a regression and a function to one number: its value, and its slopes along independent errors."""
-    found = fit._estimate
+    found = fit.outcome
     with np.errstate(all="ignore"):
         root = where.slopes(found.params, found.root)
         se = errors_from_root(root)[0]
@@ -158,7 +158,7 @@ def wald(value: Any, se: Any, z: float, transform: str | None) -> Quantity:
 def by_bootstrap(
     fit: FitResult, function: Function, where: Where, level: float, refits: Bootstrap
 ) -> Quantity:
-    rank, own = len(fit.sample.batch_shape), np.asarray(fit._estimate.params)[..., np.newaxis, :]
+    rank, own = len(fit.sample.batch_shape), np.asarray(fit.outcome.params)[..., np.newaxis, :]
     drawn = np.where(refits.ok[..., np.newaxis], np.stack(list(refits.estimates.values()), axis=-1), own)
     values = values_at(fit.family, function, where.params(np.concatenate([own, drawn], axis=-2)))
     value, others = np.split(values, [1], axis=rank)

@@ -22,10 +22,10 @@ _VALUES = 2**22
 
 def refit(fit: FitResult, sample: Sample) -> FitResult:
     """A batch fitted as a single fit's sample was: the same method, fixed values, start and solver."""
-    given = np.broadcast_to(fit._given, (*sample.batch_shape, len(fit.params)))
-    own = {name: sample._columns[name] for name in fit.sample._covariates or ()}
-    sample = replace(sample, _covariates=own or None)
-    return FitResult(estimate_all(fit._plan, sample, given), sample, given, fit._plan, fit._formulas)
+    given = np.broadcast_to(fit.given, (*sample.batch_shape, len(fit.params)))
+    own = {name: sample.arrays[name] for name in fit.sample.regressors or ()}
+    sample = replace(sample, regressors=own or None)
+    return FitResult(estimate_all(fit.plan, sample, given), sample, given, fit.plan, fit.formulas)
 
 
 def replicates(design: Design, replications: int, rng: np.random.Generator) -> Iterator[Sample]:

@@ -49,9 +49,9 @@ def as_exponential(fit: FitResult) -> FitResult:
     first, last = np.minimum(first, finite), np.where(first == np.inf, finite, last)
     lower = np.where((first == 0) & (last > 0) & (last < np.inf), -np.inf, first)
     residuals = Sample(lower, last, sample.weights, None, sample.size, KINDS, "intervals")
-    ones = np.where(np.isfinite(fit._estimate.params).all(axis=-1, keepdims=True), 1.0, np.nan)
+    ones = np.where(np.isfinite(fit.outcome.params).all(axis=-1, keepdims=True), 1.0, np.nan)
     plan = Plan(Plain(Exponential), MLE, ("scale",))
-    return FitResult(fit._estimate._replace(params=ones), residuals, ones, plan)
+    return FitResult(fit.outcome._replace(params=ones), residuals, ones, plan)
 
 
 def residuals(fit: FitResult, kind: str, seed: Any) -> np.ndarray:
@@ -75,7 +75,7 @@ def residuals(fit: FitResult, kind: str, seed: Any) -> np.ndarray:
 
             drawn = -np.log1p(-chance * checks.generator(seed).random(first.shape))
             found = -ndtri_exp(-first - np.where(exact, 0.0, drawn))
-    return np.where(fit.sample._present & np.expand_dims(fit.ok, -1), found, np.nan)
+    return np.where(fit.sample.present & np.expand_dims(fit.ok, -1), found, np.nan)
 
 
 def _log_density(d: Any, x: Any) -> Any:
@@ -87,7 +87,7 @@ def membership(fit: FitResult) -> np.ndarray:
     if not hasattr(fit.family, "weights"):
         raise ValueError(f"membership needs a fit of a mixture, not of {fit.family.name}")
     rows = {name: np.expand_dims(value, -1) for name, value in fit.params.items()}
-    d: Any = fit._plan.model.law(rows, fit.sample._columns)
+    d: Any = fit.plan.model.law(rows, fit.sample.arrays)
     sample = replace(fit.sample, upper=np.minimum(fit.sample.bounds[1], _or(fit.sample.limit, np.inf)))
     lower, upper = np.maximum(sample.lower, _or(sample.entry, -np.inf)), sample.upper
     logs = []
@@ -99,7 +99,7 @@ def membership(fit: FitResult) -> np.ndarray:
                 np.log(weight) + np.where(lower == upper, elementwise(_log_density, part, lower), between)
             )
         shares = np.exp(np.stack(logs, axis=-1) - np.logaddexp.reduce(logs)[..., None])
-    return np.where((fit.sample._present & np.expand_dims(fit.ok, -1))[..., None], shares, np.nan)
+    return np.where((fit.sample.present & np.expand_dims(fit.ok, -1))[..., None], shares, np.nan)
 
 
 def _or(column: Any, otherwise: float) -> Any:

@@ -30,21 +30,21 @@ def has_order(sample: Sample) -> np.ndarray:
     """Whether all of a sample's failures have ranks: none is in an interval, hidden or beyond a limit."""
     lower, upper = map(np.asarray, sample.bounds)
     used = np.asarray(sample.counts) > 0
-    left = used & np.asarray(sample._rows("left"))
+    left = used & np.asarray(sample.rows_of("left"))
     first_seen = np.where(used & ~left, lower, np.inf).min(axis=-1)
     in_order = np.where(left, upper, -np.inf).max(axis=-1) <= first_seen
     if sample.entry is not None:
         in_order &= ~left.any(axis=-1)
     if sample.limit is not None:
         in_order &= ~(used & (np.asarray(sample.limit) < np.inf)).any(axis=-1)
-    return in_order & ~(used & np.asarray(sample._rows("interval"))).any(axis=-1)
+    return in_order & ~(used & np.asarray(sample.rows_of("interval"))).any(axis=-1)
 
 
 def risk_sets(sample: Sample) -> RiskSets:
     """A unit is at risk after its entry and up to its time. One that fails as it enters is at risk then."""
     sample = jax.tree.map(np.asarray, sample)
     lower, upper = sample.bounds
-    counts, right = sample.counts, sample._rows("right")
+    counts, right = sample.counts, sample.rows_of("right")
     time = np.where(counts > 0, np.where(right, lower, upper), np.inf)
     stage = np.where(right, 2, np.where(lower == upper, 1, 0))
     order = np.argsort(time, axis=-1) if sample.upper is None else np.lexsort((stage, time), axis=-1)

@@ -29,7 +29,7 @@ def one_line(fit: FitResult) -> str:
 def summary_page(fit: FitResult, level: float) -> Page:
     require_concrete(fit, "summary")
     z = critical_value(level)
-    title = f"{fit.family.name} fitted by {fit._plan.estimator.description} ({fit.method})"
+    title = f"{fit.family.name} fitted by {fit.plan.estimator.description} ({fit.method})"
     return _of_batch(fit, title) if fit.sample.batch_shape else _of_single(fit, title, level, z)
 
 
@@ -38,7 +38,7 @@ def describe_sample(fit: FitResult) -> str:
 
 
 def _of_single(fit: FitResult, title: str, level: float, z: float) -> Page:
-    has_errors = fit._estimator.has_errors and fit.ok
+    has_errors = fit.estimator.has_errors and fit.ok
     table = [["parameter", "estimate" if fit.ok else "search ended at"]]
     if has_errors:
         table[0] += ["std. error", f"{100 * level:g}% low", f"{100 * level:g}% high"]
@@ -46,7 +46,7 @@ def _of_single(fit: FitResult, title: str, level: float, z: float) -> Page:
         row = [f"{name} (fixed)" if name in fit.fixed else name, number(fit.params[name])]
         table.append(row + [number(value) for value in (fit.se[name], *ends) if has_errors])
     below = [f"log-likelihood {decimals(fit.loglik, 4)}"]
-    if not fit._estimator.is_likelihood and not np.isnan(fit.objective):
+    if not fit.estimator.is_likelihood and not np.isnan(fit.objective):
         below[0] += f"   objective {number(fit.objective)}"
     if fit.ok:
         below.append("   ".join(f"{label} {decimals(getattr(fit, key))}" for key, label in CRITERIA.items()))
@@ -54,11 +54,11 @@ def _of_single(fit: FitResult, title: str, level: float, z: float) -> Page:
         below.append("The intervals are Wald's, on a scale that respects each parameter's range.")
     elif fit.ok and fit.n_params:
         below.append("Standard errors and intervals for this method come from the bootstrap.")
-    if fit._formulas is not None:
+    if fit.formulas is not None:
         links = {p.name: Link.of(p).name for p in fit.family.parameters}
         below += [
             f"{name if links[name] == 'identity' else f'{links[name]}({name})'} ~ {text}"
-            for name, text in fit._formulas.texts.items()
+            for name, text in fit.formulas.texts.items()
         ]
     above = [f"sample: {describe_sample(fit)}", f"status: {fit.status.name}: {explain(fit)}"]
     return Page(title, above, table, below)

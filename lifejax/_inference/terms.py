@@ -33,15 +33,15 @@ def dropped_terms(fit: FitResult) -> Any:
     import pandas as pd
 
     require_single(fit, "drop_terms")
-    assert fit._formulas is not None
-    names, rows = fit._plan.model.names, {}
-    for (parameter, term), coefficients in fit._formulas.outer_terms.items():
+    assert fit.formulas is not None
+    names, rows = fit.plan.model.names, {}
+    for (parameter, term), coefficients in fit.formulas.outer_terms.items():
         if not (free := [name for name in coefficients if name not in fit.fixed]):
             continue
         held = tuple(name for name in names if name in free or name in fit.fixed)
-        plan = replace(fit._plan, fixed=held, started=tuple(n for n in fit._plan.started if n not in held))
-        given = np.where(np.isin(names, free), 0.0, fit._given)
-        without = replace(fit, _estimate=estimate_all(plan, fit.sample, given), _given=given, _plan=plan)
+        plan = replace(fit.plan, fixed=held, started=tuple(n for n in fit.plan.started if n not in held))
+        given = np.where(np.isin(names, free), 0.0, fit.given)
+        without = replace(fit, outcome=estimate_all(plan, fit.sample, given), given=given, plan=plan)
         test = likelihood_ratio_test(without, fit)
         rows[f"{parameter}[{term}]"] = (
             test.df,
@@ -57,7 +57,7 @@ def dropped_terms(fit: FitResult) -> Any:
 
 def common_shape_test(fit: FitResult, by: Any, bootstrap: int, seed: Any) -> LikelihoodRatio:
     require_single(fit, "common_shape_test")
-    formulas, sample = fit._formulas, fit.sample
+    formulas, sample = fit.formulas, fit.sample
     assert formulas is not None
     model, table = formulas.model, formulas.covariates_of(sample)
     by = list(formulas.variables) if by is None else [by] if isinstance(by, str) else list(by)
@@ -71,7 +71,7 @@ def common_shape_test(fit: FitResult, by: Any, bootstrap: int, seed: Any) -> Lik
     if not shapes:
         raise ValueError(f"this fit of {fit.family.name} has no free parameter that is common to all units")
     group = table.groupby(by, observed=True).ngroup().to_numpy() if by else np.zeros(len(table), int)
-    failures = np.bincount(group, sample.counts * ~sample._rows("right"))
+    failures = np.bincount(group, sample.counts * ~sample.rows_of("right"))
     # A group with fewer failures says nothing of its own shape, so shares the first one's.
     own = np.flatnonzero(failures >= 2)
     if len(own) < 2 or failures[own].sum() < failures.sum() / 2:
@@ -83,7 +83,7 @@ def common_shape_test(fit: FitResult, by: Any, bootstrap: int, seed: Any) -> Lik
     added = [Predictor(name, tuple(columns)) for name in shapes]
     wider = Regression(fit.family, (*model.predictors, *added))
     held = {COVARIATE + name: v for p in added for name, v in zip(p.names, columns.values(), strict=True)}
-    plan, sample = replace(fit._plan, model=wider, started=()), sample._with_columns(held)
+    plan, sample = replace(fit.plan, model=wider, started=()), sample.with_arrays(held)
     given = np.array([fit.fixed.get(name, 0.0) for name in wider.names])
     alternative = FitResult(estimate_all(plan, sample, given), sample, given, plan, formulas)
     return likelihood_ratio_test(fit, alternative, bootstrap, seed)

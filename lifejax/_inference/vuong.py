@@ -80,10 +80,10 @@ def vuong_test(first: FitResult, second: FitResult, correction: str | None = Non
 
 def _unit_logliks(fit: FitResult) -> np.ndarray:
     """The log-likelihood of one unit of each row: that of a sample of its own, with every parameter held."""
-    units = replace(fit.sample, weights=None, size=None)._map(lambda column: column[..., np.newaxis])
-    params = np.asarray(fit._estimate.params)[..., np.newaxis, :]
+    units = replace(fit.sample, weights=None, size=None).map_arrays(lambda column: column[..., np.newaxis])
+    params = np.asarray(fit.outcome.params)[..., np.newaxis, :]
     given = np.broadcast_to(params, (*units.batch_shape, params.shape[-1]))
-    return np.asarray(estimate_all(replace(fit._plan, fixed=fit._plan.model.names), units, given).loglik)
+    return np.asarray(estimate_all(replace(fit.plan, fixed=fit.plan.model.names), units, given).loglik)
 
 
 def _check_pair(first: FitResult, second: FitResult) -> None:

@@ -36,7 +36,7 @@ def transformed_intervals(fit: FitResult, z: float) -> Intervals:
     """An end of the support is also kept clear of the data."""
     xp, intervals = namespace(fit), {}
     lower, upper = fit.sample.bounds
-    for p in fit._plan.model.parameters:
+    for p in fit.plan.model.parameters:
         low, high = within(fit.params[p.name], z * fit.se[p.name], p.low, p.high)
         if p.edge == "lower":
             high = xp.minimum(high, xp.where(fit.sample.counts > 0, upper, np.inf).min(axis=-1))

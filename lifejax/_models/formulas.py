@@ -73,7 +73,7 @@ class Formulas:
 
         table = pd.DataFrame(index=pd.RangeIndex(sample.lower.shape[-1]))
         for name in self.variables:
-            column = sample._columns[_AS_GIVEN + name]
+            column = sample.arrays[_AS_GIVEN + name]
             table[name] = pd.Index(self.levels[name])[column.astype(int)] if name in self.levels else column
         return table
 

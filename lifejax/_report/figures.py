@@ -21,7 +21,7 @@ MOST_COVARIATES, _MOST_SETTINGS, _MOST_HISTOGRAMS = 4, 4, 3
 
 
 def of_one(fit: Fit, request: Request) -> dict[str, Drawing]:
-    if isinstance(fit, RegressionFit) and fit._formulas.variables:
+    if isinstance(fit, RegressionFit) and fit.formulas.variables:
         return _of_regression(fit, request)
     life, risk = request.band(fit), request.band(fit, falls_with_life=True)
     # A density neither rises nor falls with life.
@@ -46,7 +46,7 @@ def of_data(fits: Mapping[str, Fit]) -> dict[str, Drawing]:
     """For fits with no estimate."""
     readable = [fit for fit in fits.values() if fit.status != Status.INVALID_DATA]
     lone = readable[0] if len(fits) == len(readable) == 1 else None
-    if isinstance(lone, RegressionFit) and lone._formulas.variables:
+    if isinstance(lone, RegressionFit) and lone.formulas.variables:
         return _by_group(lone, "The data's survival")
     drawings: dict[str, Drawing] = {"The data's survival": partial(plot.sf, fits)} if readable else {}
     if any(fit.sample.failures > 0 for fit in readable):
@@ -110,7 +110,7 @@ def _checks_of_residuals(fits: Any) -> dict[str, Drawing]:
 def _by_group(fit: RegressionFit, caption: str) -> dict[str, Drawing]:
     if settings.in_data(fit):
         return {f"{caption} by group": partial(plot.survival_by_group, fit)}
-    names = fit._formulas.variables[:MOST_COVARIATES]
+    names = fit.formulas.variables[:MOST_COVARIATES]
     return {f"{caption} by {name}": partial(plot.survival_by_group, fit, name) for name in names}
 
 
@@ -129,6 +129,6 @@ def _of_regression(fit: RegressionFit, request: Request) -> dict[str, Drawing]:
         drawings["Predicted survival"] = partial(plot.sf, fit, at=shown, data=False, **life)
         drawings |= of_parts(fit, request, asked[0])
     drawings |= _checks_of_residuals(fit)
-    for name in fit._formulas.variables[:MOST_COVARIATES]:
+    for name in fit.formulas.variables[:MOST_COVARIATES]:
         drawings[f"Deviance residuals against {name}"] = partial(plot.residuals, fit, "deviance", name)
     return drawings

@@ -39,7 +39,7 @@ def of_single(page: Document, fit: Fit, request: Request) -> None:
     named = {fit.family.name: fit}
     if not fit.ok:
         page.heading("Plots")
-        bounded = has_bound(fit) and fit._estimator.is_likelihood and not formulas and request.level > 0.5
+        bounded = has_bound(fit) and fit.estimator.is_likelihood and not formulas and request.level > 0.5
         page.figures(figures.of_bound(fit, request.level) if bounded else figures.of_data(named))
         if bounded:
             tables.quantiles(page, named, request._replace(interval="wald", side="lower"))
@@ -58,11 +58,11 @@ def of_single(page: Document, fit: Fit, request: Request) -> None:
 def _plots(page: Document, heading: str, fit: Fit, request: Request) -> None:
     page.heading(heading)
     page.figures(figures.of_one(fit, request))
-    if isinstance(fit, RegressionFit) and len(fit._formulas.variables) > figures.MOST_COVARIATES:
+    if isinstance(fit, RegressionFit) and len(fit.formulas.variables) > figures.MOST_COVARIATES:
         page.text(
             f"Each kind of plot is drawn for the first {figures.MOST_COVARIATES} covariates.", kind="aside"
         )
-    if fit.status == Status.BOUNDARY and fit._estimator.has_errors and request.interval == "wald":
+    if fit.status == Status.BOUNDARY and fit.estimator.has_errors and request.interval == "wald":
         page.text(
             "Bands and intervals hold a parameter that is on its bound, and so are too narrow.", kind="aside"
         )
@@ -90,7 +90,7 @@ def of_batch(page: Document, batch: Fit, labels: Sequence[Any] | None, request: 
     if isinstance(batch, RegressionFit):
         page.text(*(f"Formula: {formula}" for formula in tables.formulas(batch)))
     page.heading("Estimates")
-    intervals = batch.confint(level, "transformed") if batch._estimator.has_errors else {}
+    intervals = batch.confint(level, "transformed") if batch.estimator.has_errors else {}
     columns: list[tuple[str, Any]] = []
     for name, values in batch.params.items():
         columns.append((f"{name} (fixed)" if name in batch.fixed else name, [values]))

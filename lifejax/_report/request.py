@@ -17,7 +17,7 @@ class Request(NamedTuple):
     at: Any
 
     def can_bound(self, fit: Fit) -> bool:
-        return self.interval != "wald" or fit._estimator.has_errors
+        return self.interval != "wald" or fit.estimator.has_errors
 
     def band(self, fit: Fit, falls_with_life: bool = False) -> dict[str, Any]:
         """The arguments that give a plot its band. ``side`` is that of life, whatever the plot shows."""

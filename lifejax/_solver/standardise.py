@@ -16,7 +16,7 @@ def summarise(sample: Sample) -> Summary:
     if sample.upper is None:
         return Summary(sample.lower, sample.counts)
     lower, upper = sample.bounds
-    right = sample._rows("right")
+    right = sample.rows_of("right")
     times = jnp.where(right, lower, jnp.where(lower == -jnp.inf, upper, 0.5 * lower + 0.5 * upper))
     if {"left", "interval"} & set(sample.kinds):
         # A bound far beyond every time that was seen, such as 9999 for "later", says nothing of their size.
@@ -38,7 +38,7 @@ def standardise(model: Model, sample: Sample) -> tuple[Sample, Summary, Any]:
     bits = lax.bitcast_convert_type(lax.stop_gradient(jnp.clip(size * 2**0.5, 1e-300, 1e300)), jnp.int64)
     unit = lax.bitcast_convert_type(bits & 0x7FF0000000000000, jnp.float64)
     shrink = 1 / unit
-    return sample._with_times(lambda t: t * shrink), data.map(lambda t: t * shrink), unit
+    return sample.with_times(lambda t: t * shrink), data.map(lambda t: t * shrink), unit
 
 
 def reach(sample: Sample) -> tuple[Array, Array]:

@@ -32,17 +32,17 @@ class Band(NamedTuple):
         two_sided_level(level, side)
         fits = [subject.fit for subject in found if subject.fit is not None]
         if band is None:
-            band = side != "both" or (len(found) == len(fits) == 1 and fits[0]._estimator.has_errors)
+            band = side != "both" or (len(found) == len(fits) == 1 and fits[0].estimator.has_errors)
         if isinstance(band, bool):
             band = "wald" if band else None
         if band is not None:
             one_of(band, "band", ("wald", "profile", "bootstrap"))
         for fit in fits:
-            if band == "wald" and not fit._estimator.has_errors:
+            if band == "wald" and not fit.estimator.has_errors:
                 raise ValueError(
                     f"a Wald band needs standard errors, and {fit.method} has none: use band='bootstrap'"
                 )
-            if band == "profile" and not fit._estimator.is_likelihood:
+            if band == "profile" and not fit.estimator.is_likelihood:
                 raise ValueError(
                     f"a likelihood-ratio band needs a fit by mle, not {fit.method}: use band='bootstrap'"
                 )

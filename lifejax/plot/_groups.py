@@ -42,7 +42,7 @@ def survival_by_group(
         ValueError: For more than ten groups, or truncated data whose units differ in law within a group.
     """
     require_regression(fit, "survival_by_group")
-    groups = _groups(fit, [by] if isinstance(by, str) else list(by or fit._formulas.variables))
+    groups = _groups(fit, [by] if isinstance(by, str) else list(by or fit.formulas.variables))
     found = [Subject(name, None, part_of(fit.sample, rows)) for name, rows in groups]
     x = grid(found, x)
     curves = [_mean_survival(fit, rows, s, x) for (_, rows), s in zip(groups, found, strict=True) if fit.ok]
@@ -65,7 +65,7 @@ def _groups(fit: RegressionFit, by: list[str]) -> list[tuple[str, np.ndarray]]:
     for name in by:
         require_covariate(fit, name, "by")
     table = fit.covariates[fit.sample.counts > 0]
-    cut = [name for name in by if name not in fit._formulas.levels and table[name].nunique() > MOST_GROUPS]
+    cut = [name for name in by if name not in fit.formulas.levels and table[name].nunique() > MOST_GROUPS]
     keys = [
         pd.qcut(table[name], 3, labels=False, duplicates="drop") if name in cut else table[name]
         for name in by

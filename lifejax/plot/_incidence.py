@@ -73,7 +73,7 @@ def cumulative_incidence(
         data
         and sample is not None
         and sample.cause is not None
-        and np.any(sample._used() & (sample.cause > 0))
+        and np.any(sample.used() & (sample.cause > 0))
     ):
         if obstacle(sample):
             title = "no steps for such censoring or truncation"
@@ -102,7 +102,7 @@ def _needs_cause(subject: Subject) -> np.ndarray:
     """Which rows failed from one of the causes, which a unit that was dead on arrival did not."""
     sample = subject.sample
     assert sample is not None
-    return sample._rows("exact") & ((sample.lower != 0) | (not subject.has_atom))
+    return sample.rows_of("exact") & ((sample.lower != 0) | (not subject.has_atom))
 
 
 def _incidence(d: Any, x: Any, cause: int, entry: float) -> Any:

@@ -105,7 +105,7 @@ def life_stress(
 
 def stresses_of(fit: RegressionFit) -> list[str]:
     """The covariates that the formulas take as numbers."""
-    return [name for name in fit._formulas.variables if name not in fit._formulas.levels]
+    return [name for name in fit.formulas.variables if name not in fit.formulas.levels]
 
 
 def _chosen(fit: RegressionFit, stress: str | None) -> str:
@@ -113,7 +113,7 @@ def _chosen(fit: RegressionFit, stress: str | None) -> str:
     if stress is not None:
         require_covariate(fit, stress, "stress")
     if not numerical or (stress is not None and stress not in numerical):
-        factor = stress or fit._formulas.variables[0]
+        factor = stress or fit.formulas.variables[0]
         raise ValueError(
             f"{factor} is a factor, so there is no life between its levels: use survival_by_group"
         )
@@ -136,7 +136,7 @@ def _typical(fit: RegressionFit) -> Setting:
         codes, values = column.factorize(sort=True)
         units = np.bincount(codes, counts)
         middle = np.searchsorted(np.cumsum(units), units.sum() / 2)
-        found[name] = values.tolist()[np.argmax(units) if name in fit._formulas.levels else middle]
+        found[name] = values.tolist()[np.argmax(units) if name in fit.formulas.levels else middle]
     return found
 
 

@@ -96,7 +96,7 @@ def contour(
         critical_value(level)
     if values is None and isinstance(fit, RegressionFit) and len(set(names) & fit.params.keys()) == 2:
         first, second = map(list(fit.params).index, names)
-        if abs(correlation := fit._estimate.correlation[first, second]) > _MOST_CORRELATION:
+        if abs(correlation := fit.outcome.correlation[first, second]) > _MOST_CORRELATION:
             raise ValueError(
                 f"{names[0]} and {names[1]} have a correlation of {correlation:.4f}, so their regions are "
                 "too thin to draw: centre the covariate, as in center(x), or give a fine grid as values"

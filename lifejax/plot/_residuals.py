@@ -103,7 +103,7 @@ def _scatter(fit: Fit, kind: str, against: Any, seed: Any, ax: Axes | None, styl
         ax.set_xticks(range(len(levels)), names, usetex=False, parse_math=True, **turned)
     else:
         x = column.to_numpy(float)
-    exact = fit.sample._rows("exact")
+    exact = fit.sample.rows_of("exact")
     hollow = {"markerfacecolor": "none", "markeredgewidth": 0.8}
     for label, chosen, marks in (
         ("Failures", used & exact, MARKS),
@@ -121,7 +121,7 @@ def _column(fit: Fit, against: Any) -> tuple[str, Any, bool]:
     import pandas as pd
 
     rows = len(fit.sample.lower)
-    variables = fit._formulas.variables if fit._formulas else ()
+    variables = fit.formulas.variables if fit.formulas else ()
     if against is None and len(variables) > 1:
         raise ValueError(f"say against which covariate: the formula has {', '.join(variables)}")
     if against is None:
@@ -130,7 +130,7 @@ def _column(fit: Fit, against: Any) -> tuple[str, Any, bool]:
         if not isinstance(fit, RegressionFit):
             raise ValueError(f"this fit has no covariates: give the values of {against!r:.60} for each row")
         require_covariate(fit, against, "against")
-        return against, fit.covariates[against], against in fit._formulas.levels
+        return against, fit.covariates[against], against in fit.formulas.levels
     if np.shape(against) != (rows,):
         raise ValueError(
             f"against must have a value for each of {rows} rows, but has shape {np.shape(against)}"

@@ -19,31 +19,31 @@ MOST_GROUPS = 10
 
 
 def require_regression(fit: Any, plot: str) -> None:
-    if not isinstance(fit, RegressionFit) or not fit._formulas.variables:
+    if not isinstance(fit, RegressionFit) or not fit.formulas.variables:
         raise TypeError(f"{plot} is drawn from a fit with covariates, not {fit!r:.60}")
     if fit.sample.batch_shape:
         raise ValueError(f"{plot} takes a single fit, but this is a batch: choose one with fit[i]")
 
 
 def require_covariate(fit: RegressionFit, name: Any, what: str) -> None:
-    variables = fit._formulas.variables
+    variables = fit.formulas.variables
     if name not in variables:
         raise ValueError(f"{what}: {name!r:.60} is not in the formula; {suggestion(name, variables)}")
 
 
 def asked_for(fit: RegressionFit, at: Any) -> list[Setting]:
     """Each setting in a dict of numbers or arrays, a DataFrame, or a list of these."""
-    if not fit._formulas.variables:
+    if not fit.formulas.variables:
         return [{}]
     tables = [
-        as_table(each, fit._formulas.variables) for each in (at if isinstance(at, list | tuple) else [at])
+        as_table(each, fit.formulas.variables) for each in (at if isinstance(at, list | tuple) else [at])
     ]
     return [setting for table in tables for setting in table.frame.to_dict("records")]
 
 
 def in_data(fit: RegressionFit) -> list[Setting] | None:
     """The settings that the units have, in order; or None if they are too many to draw."""
-    if not fit._formulas.variables:
+    if not fit.formulas.variables:
         return [{}]
     table = fit.covariates[fit.sample.counts > 0].drop_duplicates()
     return table.sort_values(list(table)).to_dict("records") if len(table) <= MOST_GROUPS else None

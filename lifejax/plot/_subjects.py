@@ -128,7 +128,7 @@ def _by_setting(subject: Subject, at: Any, is_alone: bool) -> list[Subject]:
     chosen = settings.in_data(fit) if at is None else settings.asked_for(fit, at)
     if chosen is None:
         raise ValueError(
-            f"the units have over {settings.MOST_GROUPS} settings of {', '.join(fit._formulas.variables)}, "
+            f"the units have over {settings.MOST_GROUPS} settings of {', '.join(fit.formulas.variables)}, "
             "each with its own law: choose some with at=, or use survival_by_group or residuals"
         )
     if not chosen:

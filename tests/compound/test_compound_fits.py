@@ -67,7 +67,7 @@ def test_causes_keep_their_numbers_and_are_redrawn():
     partly = lj.fit(RISKS, lj.Sample.right_censored(time, cause > 0, cause=cause * (np.arange(200) % 2)))
     again, known = drawn(partly), np.sum(partly.sample.cause > 0) / np.sum(cause > 0)
     expected = [known * float(partly.distribution.cumulative_incidence(3.0, c)) for c in (1, 2)]
-    assert [np.mean(again.cause[again._used()] == c) for c in (1, 2)] == pytest.approx(expected, abs=0.007)
+    assert [np.mean(again.cause[again.used()] == c) for c in (1, 2)] == pytest.approx(expected, abs=0.007)
 
 
 def test_a_cure_is_suggested_and_resampled():

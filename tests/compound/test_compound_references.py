@@ -40,7 +40,7 @@ def test_estimates(case):
         assert found.value == pytest.approx(each["value"], abs=1e-3 * each["se"])
         assert found.se == pytest.approx(each["se"], rel=1e-3)
     if "search" in case and case["structure"] == "mixture":
-        failures = fit.membership()[fit.sample._rows("exact")].sum(axis=0)
+        failures = fit.membership()[fit.sample.rows_of("exact")].sum(axis=0)
         assert failures == pytest.approx(case["search"]["failures_by_component"], abs=0.01)
 
 

@@ -19,7 +19,7 @@ GROUP = COVARIATE + "group"
 RNG = np.random.default_rng(0)
 SECOND = RNG.random(60) < 0.4
 TIME, FAILED = np.where(SECOND, 5000.0, 2000.0) * RNG.weibull(1.5, 60), RNG.random(60) < 0.75
-SAMPLE = lj.Sample.right_censored(TIME, FAILED, entry=0.1 * TIME)._with_columns({GROUP: SECOND * 1.0})
+SAMPLE = lj.Sample.right_censored(TIME, FAILED, entry=0.1 * TIME).with_arrays({GROUP: SECOND * 1.0})
 
 
 @dataclass(frozen=True)
@@ -73,6 +73,6 @@ def test_columns_stay_with_their_rows():
     batch = arrange.sort(arrange.stack([SAMPLE, arrange.take(SAMPLE, np.arange(9, 0, -1))]))
     group_at = dict(zip(TIME, SECOND, strict=True))
     assert np.all(np.diff(batch.lower[0]) > 0) and batch.size.tolist() == [60, 9]
-    assert batch._columns[GROUP].tolist() == [[group_at[time] for time in row] for row in batch.lower]
+    assert batch.arrays[GROUP].tolist() == [[group_at[time] for time in row] for row in batch.lower]
     with pytest.raises(ValueError, match="some samples of the list have the covariate group"):
         arrange.stack([SAMPLE, lj.Sample.exact(TIME)])

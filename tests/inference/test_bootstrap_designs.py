@@ -29,16 +29,16 @@ def test_complete_samples_stay_complete():
 
 def test_type1_with_a_million_survivors_in_one_row():
     drawn = redrawn(lj.Sample.right_censored([0.0005, 0.0009, 0.001], [1, 1, 0], [2, 9, 10**6]))
-    assert set(drawn.lower[drawn._weights_of("right") > 0]) == {0.001}
+    assert set(drawn.lower[drawn.weights_of("right") > 0]) == {0.001}
     assert drawn.lower.shape[-1] < 40
-    assert_mean_count(drawn, drawn._rows("exact"), (10**6 + 11) * LAW.cdf(0.001))
+    assert_mean_count(drawn, drawn.rows_of("exact"), (10**6 + 11) * LAW.cdf(0.001))
 
 
 def test_failed_units_draw_censoring_times_from_the_product_limit_estimate():
     drawn = redrawn(lj.Sample.right_censored([0.5, 1.0, 1.0, 1.5, 2.0, 3.0], [1, 1, 0, 1, 0, 1]))
     # Censoring has hazard 1/4 at time 1 and 1/2 at time 2. It is open to the failures up to each time.
-    assert_mean_count(drawn, drawn._rows("right") & (drawn.lower == 1), (1 + 2 / 4) * LAW.sf(1))
-    assert_mean_count(drawn, drawn._rows("right") & (drawn.lower == 2), (1 + 2 * 3 / 8 + 1 / 2) * LAW.sf(2))
+    assert_mean_count(drawn, drawn.rows_of("right") & (drawn.lower == 1), (1 + 2 / 4) * LAW.sf(1))
+    assert_mean_count(drawn, drawn.rows_of("right") & (drawn.lower == 2), (1 + 2 * 3 / 8 + 1 / 2) * LAW.sf(2))
 
 
 def test_late_entrants_are_drawn_given_survival_to_entry():
@@ -50,8 +50,8 @@ def test_late_entrants_are_drawn_given_survival_to_entry():
 
 def test_a_detection_limit_is_kept():
     drawn = redrawn(lj.Sample.intervals([None, 1.5, 2.0, 3.0], [1.0, 1.5, 2.0, None], [3, 1, 1, 2]))
-    assert_mean_count(drawn, drawn._rows("left") & (drawn.upper == 1), 7 * LAW.cdf(1))
-    assert_mean_count(drawn, drawn._rows("exact"), 7 * (LAW.cdf(3) - LAW.cdf(1)))
+    assert_mean_count(drawn, drawn.rows_of("left") & (drawn.upper == 1), 7 * LAW.cdf(1))
+    assert_mean_count(drawn, drawn.rows_of("exact"), 7 * (LAW.cdf(3) - LAW.cdf(1)))
 
 
 @pytest.mark.parametrize("r1", [0, 2])
@@ -79,7 +79,7 @@ def test_a_life_table_keeps_its_inspections_and_withdrawals():
     table = lj.Sample.intervals([0, 1, 1, 0.1 * 23, 3], [1, None, 2.3, 3, None], [20, 20, 30, 10, 20])
     drawn = redrawn(table)
     assert_mean_count(drawn, (drawn.lower == 0) & (drawn.upper == 1), 100 * LAW.cdf(1))
-    assert_mean_count(drawn, (drawn.lower == 1) & drawn._rows("right"), 100 * LAW.sf(1) / 4)
+    assert_mean_count(drawn, (drawn.lower == 1) & drawn.rows_of("right"), 100 * LAW.sf(1) / 4)
     assert_mean_count(drawn, drawn.upper == 3, 75 * (LAW.sf(2.3) - LAW.sf(3)))
     assert_mean_count(drawn, drawn.lower == 3, 75 * LAW.sf(3))
 
@@ -101,7 +101,7 @@ def test_resampling_draws_units_not_rows():
     drawn = redrawn(
         lj.Sample.right_censored([1, 2, 3], [1, 1, 0], [1, 2, 7], [0, 0.5, 1]), nonparametric_design
     )
-    assert_mean_count(drawn, (drawn.lower == 3) & (drawn.entry == 1) & drawn._rows("right"), 7)
+    assert_mean_count(drawn, (drawn.lower == 3) & (drawn.entry == 1) & drawn.rows_of("right"), 7)
     assert drawn.failures.var() == pytest.approx(10 * 0.3 * 0.7, rel=0.1)
 
 

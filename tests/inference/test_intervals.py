@@ -82,7 +82,7 @@ def test_profile_interval_against_scipy(fit, name):
 
 @pytest.mark.parametrize("unit", [1e-200, 1e200])
 def test_intervals_follow_the_units(fit, unit):
-    scaled = lj.fit("weibull", fit.sample._with_times(lambda t: t * unit))
+    scaled = lj.fit("weibull", fit.sample.with_times(lambda t: t * unit))
     for method in ("transformed", "profile", "bootstrap"):
         expected = fit.confint(method=method, replications=50)["scale"]
         assert np.divide(scaled.confint(method=method, replications=50)["scale"], unit) == pytest.approx(

@@ -140,7 +140,7 @@ def test_the_bootstrap_keeps_each_level_s_end_of_test(motors):
     from lifejax._inference.designs import parametric_design
 
     drawn = parametric_design(motors).draw(50, np.random.default_rng(0))
-    temp, running = drawn._columns["covariate as given temp"], drawn._used("right")
+    temp, running = drawn.arrays["covariate as given temp"], drawn.used("right")
     assert set(zip(temp[running], drawn.lower[running], strict=True)) == {
         (150, 8064), (170, 5448), (190, 1680), (220, 528)
     }  # fmt: skip

@@ -129,14 +129,14 @@ def test_a_fit_is_a_law_with_its_own_units_levels_and_centres(tmp_path):
 def test_a_table_is_repeated_in_proportion():
     law = lj.regression("weibull", "x", TRUE, {"x": [5, 1, 5, 1, 5, 9]})
     for n, expected in {6: [5, 1, 5, 1, 5, 9], 4: [5, 5, 1, 9], 12: [5] * 6 + [1] * 4 + [9] * 2}.items():
-        assert drawn(law, n, count=1)._covariates["covariate scale[x]"][0].tolist() == expected
+        assert drawn(law, n, count=1).regressors["covariate scale[x]"][0].tolist() == expected
 
 
 def test_random_covariates_are_independent_and_decide_the_lifetimes():
     true = TRUE | {"scale[g[T.b]]": 0.7}
     law = lj.regression("weibull", "x + g", true, {"x": lj.Weibull(2.0, 1.0), "g": {"b": 0.25, "a": 0.75}})
     sample = drawn(pickle.loads(cloudpickle.dumps(law)), 20)
-    x, b = (sample._covariates[f"covariate scale[{name}]"].ravel() for name in ("x", "g[T.b]"))
+    x, b = (sample.regressors[f"covariate scale[{name}]"].ravel() for name in ("x", "g[T.b]"))
     hazards = (sample.lower.ravel() / np.exp(1 - 0.5 * x + 0.7 * b)) ** 2
     assert min(stats.kstest(values, "expon").pvalue for values in (x**2, hazards)) > 1e-3
     assert stats.binomtest(int(b.sum()), b.size, 0.25).pvalue > 1e-3
@@ -174,7 +174,7 @@ def test_withdrawals_are_at_random_among_the_survivors(time):
     np.testing.assert_array_equal(leaving[:, :3], np.where(times[:, :3] <= time, removed[:3], 0))
     assert np.all(failed.sum(axis=1) == 4) and np.all(leaving.sum(axis=1) == 6)
     # Under independent censoring, a unit's failure has the mean of its cumulative hazard.
-    residuals = failed - (sample.lower / np.exp(1 - 0.5 * sample._covariates["covariate scale[x]"])) ** 2
+    residuals = failed - (sample.lower / np.exp(1 - 0.5 * sample.regressors["covariate scale[x]"])) ** 2
     assert np.all(abs(residuals.mean(axis=0)) < 4 * stats.sem(residuals))
 
 
@@ -185,7 +185,7 @@ def test_another_family_takes_the_formula_and_the_true_targets():
     expected = dict.fromkeys(["mu[Intercept]", "mu[x]", "sigma"], np.nan) | {"S": np.exp(-1)}
     assert first.truth == pytest.approx(expected, nan_ok=True)
     assert second.fixed == {"ratio[Intercept]": 0} and "ratio[x]" in second.truth
-    assert first.sampler(0, 5).draw(0, 1, jax.devices()[0])._covariates.keys() >= {"covariate mu[x]"}
+    assert first.sampler(0, 5).draw(0, 1, jax.devices()[0]).regressors.keys() >= {"covariate mu[x]"}
 
 
 def test_the_example_file_runs_and_is_saved(tmp_path):

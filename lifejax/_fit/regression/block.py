@@ -43,7 +43,7 @@ class RegressionBlock:
         """The objective in its coordinates, with the starts of a search."""
         model, given, xp = plan.model, self._given, namespace(self._sample, self._given)
         assert isinstance(model, Regression)
-        bare = replace(self._sample, _covariates=None)
+        bare = replace(self._sample, regressors=None)
         held = {name: given[:, model.names.index(name)] for name in plan.fixed}
         limited = model.family._limits(np.ones(()), np.ones(()))  # type: ignore[arg-type]
         parts = parts_of(model, self._sample, held, model.family._limits(*reach(bare)) if limited else {})

@@ -114,11 +114,11 @@ def parts_of(
     model: Regression, sample: Sample, held: Mapping[str, Any], limits: Mapping[str, tuple[Any, Any]]
 ) -> list[Part]:
     """Every parameter of the family, as yet with no coordinates. ``limits`` are those that the data set."""
-    used = replace(sample, weights=once(sample.weights), size=once(sample.size))._used()
+    used = replace(sample, weights=once(sample.weights), size=once(sample.size)).used()
     parts = []
     for p in model.family.parameters:
         if p.name in model.by_parameter:
-            parts.append(_with_formula(model, p, sample._columns, used, held))
+            parts.append(_with_formula(model, p, sample.arrays, used, held))
         elif p.name in held:
             parts.append(Part(p, Link(), (), base=held[p.name][:, None]))
         else:

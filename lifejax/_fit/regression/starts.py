@@ -101,7 +101,7 @@ class Starts:
         if {"left", "interval"} & set(sample.kinds):
             ends = (xp.where(lower > -np.inf, lower, upper), xp.where(upper < np.inf, upper, lower))
             lower = 0.5 * ends[0] + 0.5 * ends[1]
-        values, used = lower if p.location else xp.log(lower), sample._used()
+        values, used = lower if p.location else xp.log(lower), sample.used()
         trend = xp.zeros((1, 1))
         if part.base is not None and not callable(p.units):
             trend = part.base / (1.0 if p.location else _power(p, {}))
@@ -122,9 +122,9 @@ class Starts:
         if self._life is None:
             return self.sample
         if self._life.parameter.location:
-            return self.sample._with_times(lambda t: t - self._trend)
+            return self.sample.with_times(lambda t: t - self._trend)
         shrink = namespace(self._trend).exp(-self._trend)
-        return self.sample._with_times(lambda t: t * shrink)
+        return self.sample.with_times(lambda t: t * shrink)
 
     @cached_property
     def _plain_held(self) -> dict[str, Any]:
@@ -139,7 +139,7 @@ class Starts:
         return held | {name: value for name, value in self.held.items() if name in family._names()}
 
     def _survey(self, sample: Sample) -> Survey:
-        rows = Rows(sample._columns | {"weights": weights_of(sample)}, sample._present)
+        rows = Rows(sample.arrays | {"weights": weights_of(sample)}, sample.present)
         kernel = Kernel(partial(survey, Plain(self.model.family), sample.kinds))
         return kernel(self._plain_held, Data([rows], len(sample.lower)), device=self.device)
 

@@ -29,7 +29,7 @@ def with_causes(sample: Sample, law: Distribution, streams: Streams, unknown: fl
     with np.errstate(invalid="ignore"):
         reached = np.exp(logs - logs.max(axis=0)).cumsum(axis=0)
     cause = 1.0 + np.sum(streams.draw(None, "causes") * reached[-1] > reached[:-1], axis=0)
-    known = sample._rows("exact") & (np.arange(streams.n) < streams.n - outliers)
+    known = sample.rows_of("exact") & (np.arange(streams.n) < streams.n - outliers)
     if law._has_atom:
         known &= sample.lower > 0
     if unknown:

@@ -52,10 +52,10 @@ def p_value_routine(name: str, function: Callable[..., Any], examples: Sequence[
 
 def _arguments(sample: Sample) -> tuple[Any, ...]:
     """What users' functions get of a sample: its data, and any regression's columns by coefficient."""
-    data = as_given(replace(sample, _covariates=None))
-    if not sample._covariates:
+    data = as_given(replace(sample, regressors=None))
+    if not sample.regressors:
         return (data,)
-    return data, {name.removeprefix(COVARIATE): column for name, column in sample._covariates.items()}
+    return data, {name.removeprefix(COVARIATE): column for name, column in sample.regressors.items()}
 
 
 def estimator_routine(
@@ -83,9 +83,9 @@ def estimator_routine(
         errors: Any = {}
         source = OWN_ERRORS
         if isinstance(fit := result, FitResult):
-            if fit._plan.model == model:
-                correlation = fit._estimate.correlation
-            result, errors, status = fit.params, fit.se if fit._estimator.has_errors else {}, fit.status
+            if fit.plan.model == model:
+                correlation = fit.outcome.correlation
+            result, errors, status = fit.params, fit.se if fit.estimator.has_errors else {}, fit.status
             source = fit.method
         elif isinstance(result, tuple) and len(result) == 2 and isinstance(result[1], Mapping):
             result, errors = result

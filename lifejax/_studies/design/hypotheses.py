@@ -94,12 +94,12 @@ class RatioTest:
         return {self: found}
 
     def _null_fits(self, fits: Fit) -> Fit:
-        if fits._formulas is None:
+        if fits.formulas is None:
             family, held = self._null(fits.family, fits.fixed)
             return fit(family, fits.sample, fixed=held)
-        plan, held = make_plan(fits._formulas, "mle", fits.fixed | dict(self.held), None, None)
+        plan, held = make_plan(fits.formulas, "mle", fits.fixed | dict(self.held), None, None)
         given = np.stack([np.broadcast_to(held.get(name, 0.0), fits.ok.shape) for name in fits.params], -1)
-        return replace(fits, _estimate=estimate_all(plan, fits.sample, given), _given=given, _plan=plan)
+        return replace(fits, outcome=estimate_all(plan, fits.sample, given), given=given, plan=plan)
 
     def _null(self, family: Family, fixed: dict[str, Any]) -> tuple[Family, dict[str, Any]]:
         null = self.family or family

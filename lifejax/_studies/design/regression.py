@@ -32,6 +32,7 @@ class RegressionLaw:
 
     @property
     def family(self) -> Family:
+        """The family whose parameters the formulas give."""
         return self._formulas.model.family
 
     def at(self, covariates: Any) -> Distribution:
@@ -117,7 +118,7 @@ def as_regression(fit: RegressionFit) -> RegressionLaw:
 
     if fit.sample.batch_shape or not fit.ok:
         raise ValueError("a fit can be the law of a study only if it is a single fit that has an estimate")
-    formulas, table, counts = fit._formulas, fit.covariates, np.asarray(fit.sample.counts)
+    formulas, table, counts = fit.formulas, fit.covariates, np.asarray(fit.sample.counts)
     if np.any(counts != np.round(counts)):
         raise ValueError(
             "a study draws units, so the fit that is its law needs weights that are whole counts"

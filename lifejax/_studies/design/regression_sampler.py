@@ -67,12 +67,12 @@ class RegressionSampler(Draws):
             sample = with_causes(sample, laws, streams, self.unknown_causes, 0)
         # Copies, since the sums over one design that is shared would round by the size of the block.
         shape = sample.lower.shape
-        return sample._with_columns({name: np.broadcast_to(c, shape).copy() for name, c in fitted.items()})
+        return sample.with_arrays({name: np.broadcast_to(c, shape).copy() for name, c in fitted.items()})
 
     def data(self, index: int, device: Any) -> tuple[Any, Any]:
         """With the covariates, as a DataFrame."""
         drawn = self.law._covariates.draw(Streams(self.source, self.n, index, 1, device))
-        sample = replace(self.draw(index, 1, device)[0], _covariates=None)
+        sample = replace(self.draw(index, 1, device)[0], regressors=None)
         return as_given(sample), as_table(drawn, self.law._formulas.variables).frame
 
     def _columns(self, covariates: Any) -> tuple[_Columns, _Columns]:

@@ -103,7 +103,7 @@ def rounded(value: Any) -> str:
 
 def as_given(sample: Sample) -> Any:
     """What users get of a sample: only the times, if it has nothing else."""
-    return sample.lower if len(sample._columns) == 1 else sample
+    return sample.lower if len(sample.arrays) == 1 else sample
 
 
 def checksum(sample: Sample) -> float:

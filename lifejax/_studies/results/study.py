@@ -65,18 +65,22 @@ class Study:
 
     @property
     def settings(self) -> list[str]:
+        """The name of each setting."""
         return [setting["name"] for setting in self._design["settings"]]
 
     @property
     def sizes(self) -> list[int]:
+        """The sample sizes."""
         return list(self._design["n"])
 
     @property
     def methods(self) -> list[str]:
+        """The name of each method."""
         return list(self._design["methods"])
 
     @property
     def level(self) -> float:
+        """The confidence level of the intervals."""
         return self._design["level"]
 
     def summary(self, use: str = "estimates") -> pd.DataFrame:

@@ -102,7 +102,7 @@ class Cell:
             batches = [Batch(arm, first, min(rows, stop - first), device) for arm in self.arms]
             part = Records(*(array[..., first - start : first - start + rows] for array in records))
             if len(part.failures):
-                part.failures[0] = batches[0].sample._weights_of("exact").sum(axis=-1)
+                part.failures[0] = batches[0].sample.weights_of("exact").sum(axis=-1)
             self._estimate(batches, order or range(len(self.analysis.methods)), part)
             self._test(batches, part)
         return records

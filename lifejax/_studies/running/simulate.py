@@ -109,6 +109,11 @@ def simulate(
 
     Raises:
         ValueError: For a design that is invalid or too large for memory, or another study's checkpoint.
+
+    Examples:
+        >>> study = lj.simulate(lj.Weibull(1.5, 2.0), n=[20, 50], replications=200)
+        >>> print(study.sizes, len(study.estimates(n=20)))
+        [20, 50] 200
     """
     require_float64()
     laws = named_laws(d)
