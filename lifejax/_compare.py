@@ -116,7 +116,7 @@ def compare(
     require_float64()
     as_estimator(method)
     one_of(criterion, "criterion", (*CRITERIA, *_STATISTICS))
-    sample, chosen, held = arrange.as_sample(data), _labelled(families), dict(fixed or {})
+    sample, chosen, held = arrange.as_sample(data), families_by_label(families), dict(fixed or {})
     if sample.batch_shape:
         raise ValueError(f"compare takes one sample, but the data are a batch of shape {sample.batch_shape}")
     if criterion in _STATISTICS and not has_order(replace(sample, limit=None)):
@@ -170,7 +170,7 @@ def _formulas(formula: Any, covariates: Any, chosen: Mapping[str, Family]) -> di
     return dict(formula)
 
 
-def _labelled(families: Any) -> dict[str, Family]:
+def families_by_label(families: Any) -> dict[str, Family]:
     if families is None or isinstance(families, str | type):
         families = COMMON if families is None else list(catalogue) if families == "all" else [families]
     if isinstance(families, Mapping):

@@ -14,10 +14,10 @@ def listed(items: Sequence[object], limit: int = 12) -> str:
     return ", ".join(map(str, items[:limit])) + more
 
 
-def guess(word: object, choices: Iterable[object]) -> str:
+def guess(word: object, choices: Iterable[object], likeness: float = 0.6) -> str:
     """The end of a message that asks whether the nearest choices were meant, or nothing if none is near."""
     by_key = {choice.casefold(): choice for choice in map(str, choices) if choice}
-    close = difflib.get_close_matches(str(word).casefold(), by_key, n=2)
+    close = difflib.get_close_matches(str(word).casefold(), by_key, 2, likeness)
     return f"; did you mean {' or '.join(quoted(by_key[key]) for key in close)}?" if close else ""
 
 

@@ -55,7 +55,7 @@ def run_fit(
     held = {name: values[name] for name in plan.fixed}
     single = not batch and not is_traced((sample, values))
     if single:
-        _check_support(
+        check_support(
             plan.family, sample, {name: held[name] for name in plan.family._names() if name in held}
         )
     sample = arrange.broadcast(sample, batch)
@@ -149,7 +149,7 @@ def _values(model: Model, given: Any, what: str) -> dict[str, Any]:
     return values
 
 
-def _check_support(family: Family, sample: Sample, fixed: dict[str, Any]) -> None:
+def check_support(family: Family, sample: Sample, fixed: dict[str, Any]) -> None:
     with np.errstate(all="ignore"), jax.ensure_compile_time_eval():
         unknown = dict.fromkeys(family._names(), np.float64(np.nan))
         low, high = map(float, family._for_formulas(unknown | fixed)._support())

@@ -7,11 +7,11 @@ from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 from .._catalogue import as_family
-from .._compare import _labelled
+from .._compare import families_by_label
 from .._data import arrange
 from .._data.sample import Sample
 from .._distributions.base import Distribution, Family
-from .._fit.request import _check_support
+from .._fit.request import check_support
 from .._studies.design.checks import sequence
 from .._studies.design.settings import named_laws
 from .._studies.results.formats import symbol
@@ -67,7 +67,7 @@ def _families(laws: list[Distribution], name: Any, options: Mapping[str, Any]) -
     for i in range(max(map(len, columns))):
         family, truth, law = (column[i % len(column)] if column else None for column in columns)
         fitted.append(as_family(family or type(truth if isinstance(truth, Distribution) else law)))
-    families = _labelled(fitted)
+    families = families_by_label(fitted)
     if name is not None and (not isinstance(name, str) or not name.strip()):
         raise ValueError(f"name must be some text, not {name!r:.60}")
     if len(families) > 1:
@@ -108,7 +108,7 @@ def _rivals(rivals: Any, families: Mapping[str, Family]) -> dict[str, Family]:
         return {}
     return {
         f"{label} (rival)" if label in families else label: family
-        for label, family in _labelled(RIVALS if rivals is None else rivals).items()
+        for label, family in families_by_label(RIVALS if rivals is None else rivals).items()
         if family not in families.values()
     }
 
@@ -124,7 +124,7 @@ def _samples(data: Any, families: Mapping[str, Family]) -> dict[str, Sample]:
             if sample.batch_shape:
                 raise ValueError("a data set is one sample, not a batch; give several as a dict by name")
             for family in families.values():
-                _check_support(family, sample, {})
+                check_support(family, sample, {})
         except ValueError as error:
             raise ValueError(f"{name}: {error}") from None
     return samples

@@ -3,9 +3,7 @@
 from __future__ import annotations
 
 import dataclasses
-import difflib
 import os
-import tomllib
 from collections.abc import Mapping
 from datetime import date
 from pathlib import Path
@@ -18,7 +16,8 @@ from .._files.options import ROLES, Options
 from .._files.read import read
 from .._studies.design import checks
 from .._studies.design.laws import family_named
-from .._studies.design.toml_file import _design, _text
+from .._studies.design.toml_file import as_text, design_of, read_toml
+from .._words import guess
 
 _KEYS = ("data", "rivals", "output", "name", "measures", "use")
 _SOURCES = ("file", "dataset", "values")
@@ -35,24 +34,16 @@ def read_paper(path: str | os.PathLike[str]) -> dict[str, Any]:
     Raises:
         ValueError: Naming the file, and any key that is unknown, missing or of the wrong type.
     """
-    content = Path(path).read_bytes()
-    try:
-        return _arguments(tomllib.loads(content.decode("utf-8-sig")), Path(path).parent)
-    except (UnicodeDecodeError, tomllib.TOMLDecodeError) as error:
-        raise ValueError(f"{path} is not a TOML file in UTF-8: {error}") from None
-    except RecursionError:
-        raise ValueError(f"{path} is nested too deeply") from None
-    except (TypeError, ValueError) as error:
-        raise ValueError(f"{path}: {error}") from None
+    return read_toml(path, lambda file: _arguments(file, Path(path).parent))
 
 
 def _arguments(file: dict[str, Any], folder: Path) -> dict[str, Any]:
     of_study = {key: value for key, value in file.items() if key not in _KEYS}
     for key in of_study:
-        if close := difflib.get_close_matches(key, _KEYS, n=1, cutoff=0.8):
-            raise ValueError(f"unknown key {key!r}; did you mean {close[0]!r}?")
-    arguments = _design(of_study)
-    arguments |= {key: _text(file[key], key) for key in ("output", "name", "use") if key in file}
+        if meant := guess(key, _KEYS, likeness=0.8):
+            raise ValueError(f"unknown key {key!r}{meant}")
+    arguments = design_of(of_study)
+    arguments |= {key: as_text(file[key], key) for key in ("output", "name", "use") if key in file}
     if "measures" in file:
         arguments["measures"] = file["measures"]
     if isinstance(rivals := file.get("rivals"), Mapping):
@@ -73,7 +64,7 @@ def _data(given: Any, folder: Path) -> dict[str, Sample]:
         checks.known_keys(table, ("name", *_SOURCES, *(_OF_READING if "file" in table else ())), where)
         sample = _sample(table, where, folder)
         usual = table.get("dataset") or Path(table.get("file", "")).stem or where
-        if (name := _text(table.get("name", usual), f"{where}.name")) in samples:
+        if (name := as_text(table.get("name", usual), f"{where}.name")) in samples:
             raise ValueError(f"two data sets have the name {name!r}")
         samples[name] = sample
     return samples
@@ -81,11 +72,11 @@ def _data(given: Any, folder: Path) -> dict[str, Sample]:
 
 def _sample(table: Mapping[str, Any], where: str, folder: Path) -> Sample:
     if "dataset" in table:
-        return Sample.exact(datasets.load(_text(table["dataset"], f"{where}.dataset")))
+        return Sample.exact(datasets.load(as_text(table["dataset"], f"{where}.dataset")))
     if "values" in table:
         return Sample.exact([number(x, f"each of {where}.values") for x in checks.sequence(table["values"])])
     options = {key: value for key, value in table.items() if key in _OF_READING}
     for key, value in options.items():
         if not isinstance(value, _TYPES.get(key, str)):
             raise ValueError(f"{where}.{key} cannot be {value!r:.60}")
-    return read(folder / _text(table["file"], f"{where}.file"), **options)
+    return read(folder / as_text(table["file"], f"{where}.file"), **options)

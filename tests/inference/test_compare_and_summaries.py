@@ -7,7 +7,7 @@ from inference_samples import censored, weibull_draws
 from scipy import stats
 
 import lifejax as lj
-from lifejax._compare import COMMON, _labelled
+from lifejax._compare import COMMON, families_by_label
 
 
 class Broken(lj.Weibull):
@@ -71,9 +71,9 @@ def test_interval_data_are_ranked_without_statistics():
 
 
 def test_choices_of_families():
-    assert tuple(_labelled(None)) == COMMON
-    assert list(_labelled("all")) == list(lj.families)
-    assert list(_labelled(["weibull", type("Twin", (lj.Weibull,), {})])) == ["weibull", "weibull (2)"]
+    assert tuple(families_by_label(None)) == COMMON
+    assert list(families_by_label("all")) == list(lj.families)
+    assert list(families_by_label(["weibull", type("Twin", (lj.Weibull,), {})])) == ["weibull", "weibull (2)"]
 
 
 @pytest.mark.parametrize(

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import os
 import tomllib
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from pathlib import Path
 from typing import Any
 
@@ -34,9 +34,14 @@ def read_design(path: str | os.PathLike[str]) -> dict[str, Any]:
     Raises:
         ValueError: Naming the file, and any key that is unknown, missing or of the wrong type.
     """
+    return read_toml(path, design_of)
+
+
+def read_toml(path: str | os.PathLike[str], interpret: Callable[[dict[str, Any]], Any]) -> Any:
+    """What a function makes of a file's table. Any fault becomes a ``ValueError`` that names the file."""
     content = Path(path).read_bytes()
     try:
-        return _design(tomllib.loads(content.decode("utf-8-sig")))
+        return interpret(tomllib.loads(content.decode("utf-8-sig")))
     except (UnicodeDecodeError, tomllib.TOMLDecodeError) as error:
         raise ValueError(f"{path} is not a TOML file in UTF-8: {error}") from None
     except RecursionError:
@@ -45,7 +50,7 @@ def read_design(path: str | os.PathLike[str]) -> dict[str, Any]:
         raise ValueError(f"{path}: {error}") from None
 
 
-def _design(file: dict[str, Any]) -> dict[str, Any]:
+def design_of(file: dict[str, Any]) -> dict[str, Any]:
     if whole(file.get("version", VERSION), "version", 1) > VERSION:
         raise ValueError(f"version is {file['version']}, and this lifejax reads up to version {VERSION}")
     checks.known_keys(file, ("version", "settings", *_OF_STUDY, *_OF_SETTING), "the study")
@@ -57,7 +62,7 @@ def _design(file: dict[str, Any]) -> dict[str, Any]:
     for key, check in (("methods", named_method), ("targets", named_target), ("tests", named_test)):
         given = design.get(key, [])
         for item in given.values() if isinstance(given, Mapping) else checks.sequence(given):
-            check(_text(item, f"each of {key}"))
+            check(as_text(item, f"each of {key}"))
 
     tables = file.get("settings", [{}])
     if not isinstance(tables, list) or not tables:
@@ -75,7 +80,7 @@ def _design(file: dict[str, Any]) -> dict[str, Any]:
     )
     design["d"] = laws
     if any("name" in table for table in tables):
-        names = [_text(table.get("name", f"setting {i + 1}"), "name") for i, table in enumerate(tables)]
+        names = [as_text(table.get("name", f"setting {i + 1}"), "name") for i, table in enumerate(tables)]
         if repeated := [name for name in names if names.count(name) > 1]:
             raise ValueError(f"two settings have the name {repeated[0]!r}")
         design["d"] = dict(zip(names, laws, strict=True))
@@ -135,14 +140,14 @@ def _values(given: Any, key: str, place: str) -> Any:
     if isinstance(given, Mapping):
         return {name: number(value, f"{place}.{name}") for name, value in given.items()}
     if key == "fixed" and isinstance(given, list):
-        return [_text(name, f"each of {place}") for name in given]
+        return [as_text(name, f"each of {place}") for name in given]
     if key == "start" and given == "truth":
         return given
     other = {"fixed": " or a list of names", "start": " or 'truth'", "truth": ""}[key]
     raise ValueError(f"{place} must be a table of numbers by name{other}, not {given!r:.60}")
 
 
-def _text(value: Any, what: str) -> str:
+def as_text(value: Any, what: str) -> str:
     if not isinstance(value, str):
         raise ValueError(f"{what} must be text in quotes, not {value!r:.60}")
     return value
