@@ -36,5 +36,6 @@ def one_of(value: Any, what: str, choices: Iterable[str | None]) -> Any:
     choices = list(choices)
     if not isinstance(value, str | None) or value not in choices:
         listed = ", ".join(map(repr, choices))
-        raise ValueError(f"unknown {what} {value!r:.60}; it must be one of {listed}{guess(value, choices)}")
+        hint = guess(value, choices)
+        raise ValueError(f"unknown {what} {value!r:.60}: {what} must be one of {listed}{hint}")
     return value

@@ -30,13 +30,3 @@ class SignedGompertz(Gompertz):
         # The cumulative hazard of a falling law never reaches rate / -shape.
         never = jnp.log(jnp.maximum(-self.shape, 0.0)) + log_z >= jnp.log(self.rate)
         return jnp.where(never, math.inf, super()._time_at(jnp.where(never, -math.inf, log_z)))
-
-    def _closed_moment(self, r: Array) -> Array:
-        falling = jnp.where(r > 0, math.inf, jnp.where(r == 0, 1.0, math.nan))
-        return jnp.where(self.shape < 0, falling, self._proper().moment(r))
-
-    def _closed_var(self) -> Array:
-        return jnp.where(self.shape < 0, math.inf, self._proper().var())
-
-    def _proper(self) -> Gompertz:
-        return Gompertz._of(shape=jnp.where(self.shape < 0, 0.0, self.shape), rate=self.rate)

@@ -181,9 +181,8 @@ class Block:
 
     def _search(self, plan: Plan, objective: Objective) -> Search:
         sums = Sums.of(objective, self._count, plan.spare)
-        return Search(
-            plan, self._space(plan), sums, self._prepare(plan), self._given, self._device, self._sample
-        )
+        space, scaled = self._space(plan), self._scaled(plan, False)
+        return Search(plan, space, sums, self._prepare(plan), self._given, self._device, scaled)
 
 
 def _is_out_of_range(found: Found) -> Any:

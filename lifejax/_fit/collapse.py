@@ -29,7 +29,7 @@ _TAIL, _LEAST_WIDTH, _USUAL_SPREAD = 0.0383, 0.175, 0.25
 
 
 def is_spurious(model: Model, sample: Sample, params: Any, device: Any = None) -> Any:
-    """For coefficients (samples, cases, k), in the data's units, whether each breaks the rule."""
+    """For coefficients (samples, cases, k), in the sample's units, whether each breaks the rule."""
     rows = Rows(sample.arrays | {"weights": weights_of(sample)}, sample.present)
     kernel = Kernel(functools.partial(_breaks_rule, model, sample.kinds))
     return kernel((), Data([rows], len(params)), params, device=device)

@@ -76,7 +76,8 @@ class Strategy:
         return found._replace(iterations=each.iterations.sum(axis=1))
 
     def _coefficients(self, each: Found) -> Any:
-        return each.params
+        """In the units of ``sample``."""
+        return each.standardised
 
     def _judged(self, ends: newton.State, starts: Any) -> Found:
         """A spurious maximum counts as the spike beside it. A point of a profile is taken as it is."""

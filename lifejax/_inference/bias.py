@@ -12,7 +12,7 @@ from jax import Array
 
 from .._arrays import is_traced, namespace
 from .._distributions.base import Distribution
-from .._distributions.properties.nodes import Nodes, nodes_of
+from .._distributions.properties.nodes import Nodes, unanchored_nodes_of
 from .._distributions.properties.rows import each_row
 from .._estimators.cox_snell import Flaw, unit_bias
 from .._estimators.location_scale import at_origin
@@ -79,7 +79,7 @@ class _UnitBias:
     free: tuple[str, ...]
 
     def __call__(self, d: Distribution) -> tuple[Array, Array]:
-        return _on_nodes(d, nodes_of(d), *self.free)
+        return _on_nodes(d, unanchored_nodes_of(d), *self.free)
 
 
 @compiled

@@ -90,13 +90,15 @@ def aalen_johansen(sample: Sample, level: float = 0.95) -> Incidence:
 
 def obstacle(sample: Sample) -> str | None:
     """Why a single sample has no such estimate, if it has none."""
+    if not sample.failures > 0:
+        return "needs a failure, but every unit is censored"
     if sample.cause is None:
         return "needs the cause of each failure, as in Sample.right_censored(time, event, cause=...)"
     if sample.limit is not None and np.any(sample.used() & (sample.limit < np.inf)):
         return "does not allow for right truncation; fit competing_risks instead"
     if np.any(sample.used("left") | sample.used("interval")):
         return "needs the time of each failure, but some are left- or interval-censored"
-    return None if sample.failures > 0 else "needs a failure, but every unit is censored"
+    return None
 
 
 def _of_cause(overall: SurvivalCurve, struck: np.ndarray, z: float) -> tuple[np.ndarray, ...]:

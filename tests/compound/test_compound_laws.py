@@ -132,3 +132,9 @@ def test_a_gompertz_hazard_may_fall():
     survival = np.exp(1.6 * np.expm1(-0.5 * X))
     np.testing.assert_allclose([d.sf(X), d.isf(survival)], [survival, X], rtol=1e-9)
     assert d.isf(np.exp(-1.6) * np.full(5, 0.99))[0] == np.inf == d.mean()
+
+
+def test_moments_are_infinite_in_any_family_built_on_a_law_that_may_never_fail():
+    d = lj.exponentiated(lj.families["signed_gompertz"])(np.array([-0.5, -2e-3, 0.0]), 0.8, 2.0)
+    assert list(d.mean()) == pytest.approx([np.inf, np.inf, 1.5 / 0.8])
+    assert list(d.var()) == pytest.approx([np.inf, np.inf, 1.25 / 0.8**2])

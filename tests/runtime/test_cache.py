@@ -53,7 +53,7 @@ family = lj.define("mine", {"scale": "(0, inf)"}, logsf=lambda x, scale: -x / sc
 methods = {"mle": "mle", "mean": lambda x: {"scale": x.mean()}}
 study = lj.simulate(family(2.0), 20, methods, 50, int(sys.argv[1]), targets={"S": lambda d: d.sf(1.0)})
 assert abs(study.estimates(method="mle")["S"] - study.estimates(method="mean")["S"]).max() < 1e-9
-assert abs(family(2.0).skewness() - 2) < 1e-8  # Its nodes are large constants.
+assert abs(float(family(2.0).skewness()) - 2) < 1e-8  # Its nodes are large constants.
 assert settings == jax.config.values
 print(sum(event.endswith("backend_compile_duration") for event in seen))
 """

@@ -19,6 +19,8 @@ from .comparison import Orders
 from .rows import concrete_rows, each_row
 
 _ONE, _TWO = np.float64(1), np.float64(2)
+# A survival function that is the same here and at infinity has levelled off.
+_LATE = 1e100
 
 
 class Properties(Functions):
@@ -32,11 +34,19 @@ class Properties(Functions):
         value = closed(name, self, *arguments)
         return each_row(generic, self, *arguments) if value is None else value
 
+    def _unless_endless(self, value: Array, r: Any = 1.0) -> Array:
+        """A moment of order r by quadrature, or what it is if some units never fail."""
+        if not self._may_never_fail:
+            return value
+        late, last = self.logsf(_LATE), self.logsf(np.inf)
+        endless = jnp.isclose(late, last, rtol=1e-9, atol=0) & (last > -np.inf)
+        return jnp.where(endless & (r >= 0), jnp.where(r > 0, np.inf, 1.0), value)
+
     def mean(self) -> Array:
         """``E[X]``."""
         value = closed("mean", self)
         value = closed("moment", self, _ONE) if value is None else value
-        return each_row(moments.mean, self) if value is None else value
+        return self._unless_endless(each_row(moments.mean, self)) if value is None else value
 
     def var(self) -> Array:
         """The variance."""
@@ -47,7 +57,7 @@ class Properties(Functions):
                 difference = np.asarray(second) - np.asarray(self.mean()) ** 2
             if np.all(difference > 1e-3 * np.asarray(second)):
                 return jnp.asarray(difference)
-        return self.central_moment(2)
+        return self._unless_endless(self.central_moment(2))
 
     def std(self) -> Array:
         """The standard deviation."""
@@ -75,7 +85,8 @@ class Properties(Functions):
 
     def moment(self, r: Any) -> Array:
         """``E[X**r]`` for real r. If X can be negative, r must be whole, and not negative if X crosses 0."""
-        return self._closed_or("moment", moments.raw_moment, as_floats(r, "r"))
+        value = closed("moment", self, r := as_floats(r, "r"))
+        return self._unless_endless(each_row(moments.raw_moment, self, r), r) if value is None else value
 
     def central_moment(self, r: Any) -> Array:
         """``E[(X - mean)**r]`` for r = 0, 1, 2, ..."""

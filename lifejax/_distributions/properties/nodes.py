@@ -72,6 +72,11 @@ def nodes_of(d: Core, span: Span = WHOLE, watched: Core | None = None) -> Nodes:
     return nodes._replace(x=x, log_density=log_density, median=x[0])
 
 
+def unanchored_nodes_of(d: Core) -> Nodes:
+    """For plain sums, which add nothing beyond the nodes: these go as far down as floating point does."""
+    return nodes_of(d) if is_traced(d) else _arrange(refine(d, WHOLE, None), WHOLE, ends_of(d))[0]
+
+
 def _underflows(nodes: Nodes, span: Span) -> bool:
     x, support, horizon = jax.device_get((nodes.x, nodes.support, nodes.horizon))
     from_zero = support[0] == 0 and span.below == -np.inf and span.inside > -np.inf
