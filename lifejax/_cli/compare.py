@@ -32,14 +32,16 @@ def run(arguments: Namespace) -> int:
     formulas = [Formula.of(text) for text in arguments.formula]
     records, reading = load(arguments, columns_of(formulas))
 
-    from .._compare import _labelled
+    from .._compare import families_by_label
     from .._files.read import to_frame
     from .names import family_named, require_double_precision
     from .request import Request, check_causes
 
     require_double_precision()
     named, table = arguments.families, to_frame(records, reading)
-    families = _labelled("all" if named == ["all"] else named and [family_named(name) for name in named])
+    families = families_by_label(
+        "all" if named == ["all"] else named and [family_named(name) for name in named]
+    )
     uses_causes = all(family._causes for family in families.values())
     for family in families.values() if uses_causes else ():
         check_causes(family, reading)

@@ -75,8 +75,8 @@ def of_function(
     if (chosen := _without_failures(fit, method, side)).size:
         extreme = np.stack(no_failures.extreme_coefficients(as_rows(fit)[chosen], level))
         bound, far = quantity.values_at(fit.family, function, where.params(extreme))
-        far = np.where(np.abs(far) > _ENDLESS * np.maximum(np.abs(bound), 1), np.copysign(np.inf, far), far)
-        ends = _filled(ends, chosen, bound, far)
+        endless = np.abs(far) > _ENDLESS * np.maximum(np.abs(bound), 1)
+        ends = _filled(ends, chosen, bound, far * np.where(endless, np.inf, 1.0))
     return Quantity(found.value, found.se, *on_side(ends, side, TRANSFORMS[transform]))
 
 

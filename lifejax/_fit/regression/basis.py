@@ -36,16 +36,15 @@ class Basis(NamedTuple):
 
 
 def combine(columns: Any, coefficients: Any) -> Any:
-    """(samples, n) from (samples, p, n) and (samples, p)."""
-    if len(columns) == 1:
-        return coefficients @ columns[0]
+    """(samples, n) from (samples, p, n) and (samples, p).
+
+    One product for a whole block would wake the threads of BLAS, which then spin on other blocks' cores.
+    """
     return (coefficients[:, None] @ columns)[:, 0]
 
 
 def contract(columns: Any, values: Any) -> Any:
     """(samples, p) from (samples, p, n) and (samples, n)."""
-    if len(columns) == 1:
-        return values @ columns[0].T
     return (columns @ values[..., None])[..., 0]
 
 

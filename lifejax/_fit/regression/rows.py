@@ -34,7 +34,12 @@ def aligned(objective: Objective, length: int) -> tuple[tuple[Piece, ...], dict[
     names: dict[tuple[int, int], tuple[str, Any]] = {}
     for term in objective.terms:
         xp = namespace(term.columns, term.used)
-        own = term.columns | {"weight": xp.where(term.used, term.columns["weight"], 0.0)}
+        weight = term.columns["weight"]
+        # NumPy's ``where`` branches on each row, which is slow when failures and survivors alternate.
+        by_product = xp is np and np.isfinite(weight).all()
+        own = term.columns | {
+            "weight": term.used * weight if by_product else xp.where(term.used, weight, 0.0)
+        }
         rows = own["weight"].shape[-1]
         for first in range(0, rows, length):
             kept = []

@@ -62,6 +62,16 @@ def _power(p: Parameter, params: Mapping[str, Any]) -> Any:
     return p.units(params) if callable(p.units) else p.units
 
 
+def _about_the_mean(values: Any, known: Any) -> Any:
+    """Each sample's values less the mean of those that are known, and 0 for the others."""
+    xp = namespace(values, known)
+    if xp is np and known.all():
+        return values - values.mean(axis=-1, keepdims=True)
+    values = xp.where(known, values, 0.0)
+    middle = values.sum(axis=-1, keepdims=True) / xp.maximum(known.sum(axis=-1, keepdims=True), 1)
+    return xp.where(known, values - middle, 0.0)
+
+
 @dataclass(frozen=True)
 class Starts:
     """For a block of samples that has no covariates, and the parts that they gave."""
@@ -107,12 +117,9 @@ class Starts:
             trend = part.base / (1.0 if p.location else _power(p, {}))
             values = values - trend
         if part.basis is not None:
-            known = used & xp.isfinite(values)
-            values = xp.where(known, values, 0.0)
-            middle = values.sum(axis=-1, keepdims=True) / xp.maximum(known.sum(axis=-1, keepdims=True), 1)
-            values = xp.where(known, values, middle)
             # With no intercept of its own, the fit is about the middle, which the baseline takes up.
-            trend = trend + combine(part.basis.columns, part.basis.project(values - middle))
+            gaps = _about_the_mean(values, used & xp.isfinite(values))
+            trend = trend + combine(part.basis.columns, part.basis.project(gaps))
         if part.base is None and part.has_intercept:
             return trend
         return trend - xp.where(used, trend, 0.0).sum(-1, keepdims=True) / used.sum(-1, keepdims=True)
