@@ -1,18 +1,16 @@
 """A Bayesian Weibull study as a new process, beside a Metropolis loop in R, with the errors of both."""
 
-import os
 import shutil
 import subprocess
 import sys
 import tempfile
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 
 import lifejax as lj
 
-from .measure import CORES, fastest, print_table
+from .measure import CORES, print_table, time_process
 
 _HERE = Path(__file__).parent
 _SHAPES, _SIZES = (0.8, 1.5, 3.0), (20, 30, 50, 100)
@@ -29,9 +27,7 @@ def _study(replications: int) -> lj.Study:
 
 
 def _lifejax(replications: int, cache: str) -> float:
-    command = [sys.executable, "-m", "benchmarks.bayes", str(replications)]
-    options: Any = {"env": os.environ | {"LIFEJAX_CACHE": cache}, "cwd": _HERE.parent}
-    return fastest(lambda: subprocess.run(command, check=True, **options), repeats=1)[1]
+    return time_process("benchmarks.bayes", replications, cache=cache)[0]
 
 
 def _r(samples: list[np.ndarray]) -> tuple[float, np.ndarray]:

@@ -1,6 +1,8 @@
 """Timing, and printing tables."""
 
+import os
 import resource
+import subprocess
 import sys
 import time
 from collections.abc import Callable, Iterable, Sequence
@@ -21,6 +23,18 @@ def fastest(function: Callable[[], T], repeats: int = 5) -> tuple[T, float]:
         result = function()
         seconds.append(time.perf_counter() - began)
     return result, min(seconds)
+
+
+def time_process(module: str, *arguments: Any, cache: Path | str) -> tuple[float, float]:
+    """The wall time and the CPU time of ``python -m module``, with no compiled code but that in ``cache``."""
+    command = [sys.executable, "-m", module, *map(str, arguments)]
+    settings = {key: value for key, value in os.environ.items() if key != "JAX_COMPILATION_CACHE_DIR"}
+    settings["LIFEJAX_CACHE"] = str(cache)
+    options: Any = {"env": settings, "cwd": Path(__file__).parent.parent, "capture_output": True}
+    before = os.times()
+    wall = fastest(lambda: subprocess.run(command, check=True, **options), repeats=1)[1]
+    after = os.times()
+    return wall, after.children_user + after.children_system - before.children_user - before.children_system
 
 
 def peak_memory() -> float:

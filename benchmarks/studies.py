@@ -1,10 +1,8 @@
 """Whole studies as a user runs them: a new process, imports and compilation included, beside R."""
 
 import compileall
-import os
 import shutil
 import subprocess
-import sys
 import tempfile
 from collections.abc import Iterator, Sequence
 from pathlib import Path
@@ -15,7 +13,7 @@ import numpy as np
 import lifejax as lj
 
 from .designs import DESIGNS
-from .measure import CORES, fastest, print_table
+from .measure import CORES, print_table, time_process
 
 _HERE = Path(__file__).parent
 _R_REPLICATIONS = {"muth": 200, "lindley": 200, "exponentiated": 60, "rtgle": 40}
@@ -24,9 +22,7 @@ _REPEATS = 3
 
 
 def _lifejax(name: str, seed: int, cache: str) -> float:
-    command = [sys.executable, "-m", "benchmarks.designs", name, str(seed)]
-    options: Any = {"env": os.environ | {"LIFEJAX_CACHE": cache}, "cwd": _HERE.parent, "capture_output": True}
-    return fastest(lambda: subprocess.run(command, check=True, **options), repeats=1)[1]
+    return time_process("benchmarks.designs", name, seed, cache=cache)[0]
 
 
 def _r(name: str, replications: int, samples: np.ndarray | None = None) -> tuple[float, np.ndarray]:

@@ -4,9 +4,7 @@
 """
 
 import compileall
-import os
 import shutil
-import subprocess
 import sys
 import tempfile
 from collections.abc import Iterator, Sequence
@@ -18,7 +16,7 @@ import jax.numpy as jnp
 import lifejax as lj
 
 from .designs import lindley
-from .measure import CORES, fastest, print_table
+from .measure import CORES, print_table, time_process
 from .studies import _r
 
 _RIVALS = ["weibull", "gamma", "lognormal", "lindley", "exponentiated_exponential"]
@@ -48,14 +46,7 @@ def write(name: str, seed: int, folder: str) -> Any:
 
 def _lifejax(name: str, seed: int, folder: Path) -> tuple[float, float]:
     """The wall time and the CPU time."""
-    command = [sys.executable, "-m", __spec__.name, name, str(seed), str(folder / "paper")]
-    settings = {key: value for key, value in os.environ.items() if key != "JAX_COMPILATION_CACHE_DIR"}
-    settings["LIFEJAX_CACHE"] = str(folder / "cache")
-    options: Any = {"env": settings, "cwd": Path(__file__).parent.parent, "capture_output": True}
-    before = os.times()
-    wall = fastest(lambda: subprocess.run(command, check=True, **options), repeats=1)[1]
-    after = os.times()
-    return wall, after.children_user + after.children_system - before.children_user - before.children_system
+    return time_process("benchmarks.whole_paper", name, seed, folder / "paper", cache=folder / "cache")
 
 
 def _rows(names: Sequence[str], repeats: int) -> Iterator[Any]:
